@@ -1,0 +1,1 @@
+"""Frozen types that describe a river, a morning and a plan."""

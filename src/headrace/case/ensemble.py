@@ -1,0 +1,51 @@
+"""Forecast members, and the scenarios that crossing them gives."""
+
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from headrace.case.base import Floats, Ints
+
+REFERENCE = "reference"
+
+
+@dataclass(frozen=True, eq=False)
+class Ensemble:
+    """A reference forecast and equally likely members of the same shape, steps last."""
+
+    reference: Floats
+    members: Floats
+    names: tuple[str, ...]
+
+    @classmethod
+    def certain(cls, reference: Floats) -> Self:
+        """A forecast without members lends its reference as the only one."""
+        return cls(reference, reference[np.newaxis], (REFERENCE,))
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def subset(self, positions: Ints) -> Self:
+        names = tuple(self.names[position] for position in positions)
+        return type(self)(self.reference, self.members[positions], names)
+
+
+class Members(NamedTuple):
+    """A scenario, by the position of its member in each ensemble."""
+
+    inflow: int
+    price: int
+    generation: int = 0
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    """One outcome ξ over the horizon."""
+
+    inflow_m3s: Floats
+    """Plants by steps."""
+    price_eur_mwh: Floats
+    """One value a step."""
+    generation_mw: Floats
+    """Wind and solar farms by steps: the power that they could make."""

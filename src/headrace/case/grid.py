@@ -1,0 +1,116 @@
+"""The steps and market periods of a horizon, in elapsed time."""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime, time, timedelta
+from functools import cached_property
+from typing import Self
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pandas as pd
+
+from headrace.case.base import Floats, Ints
+from headrace.case.situation import Situation
+
+
+def epoch_seconds(moment: datetime, timezone: str) -> int:
+    """The instant of a time, which is local to `timezone` if it has no offset."""
+    if moment.tzinfo is None:
+        moment = moment.replace(tzinfo=ZoneInfo(timezone))
+    return round(moment.timestamp())
+
+
+def next_midnight(seconds: int, timezone: str) -> int:
+    """The first local midnight after an instant."""
+    today = datetime.fromtimestamp(seconds, ZoneInfo(timezone)).date()
+    return epoch_seconds(datetime.combine(today + timedelta(days=1), time()), timezone)
+
+
+def local_times(seconds: Ints, timezone: str) -> pd.DatetimeIndex:
+    return pd.to_datetime(seconds, unit="s", utc=True).tz_convert(timezone)
+
+
+def iso_time(seconds: int, timezone: str) -> str:
+    """An instant as Headrace writes it, such as `2014-04-27T00:00+02:00`."""
+    moment = datetime.fromtimestamp(int(seconds), UTC).astimezone(ZoneInfo(timezone))
+    return moment.isoformat(timespec="seconds" if moment.second else "minutes")
+
+
+@dataclass(frozen=True)
+class TimeGrid:
+    """Equal steps grouped in market periods. Instants are seconds since 1970 in UTC."""
+
+    timezone: str
+    start_s: int
+    step_minutes: int
+    period_minutes: int
+    steps: int
+    delivery: range
+    """The periods of the upcoming bids. Earlier ones are closed, later ones free."""
+
+    @classmethod
+    def of(cls, situation: Situation) -> Self:
+        zone, market = situation.timezone, situation.market
+        start = epoch_seconds(situation.start, zone)
+        opens, closes = market.delivery_start, market.delivery_end
+        first = epoch_seconds(opens, zone) if opens else next_midnight(start, zone)
+        last = epoch_seconds(closes, zone) if closes else next_midnight(first, zone)
+        period_s = 60 * market.period_minutes
+        return cls(
+            timezone=zone,
+            start_s=start,
+            step_minutes=situation.step_minutes,
+            period_minutes=market.period_minutes,
+            steps=round(situation.horizon_hours * 60 / situation.step_minutes),
+            delivery=range((first - start) // period_s, (last - start) // period_s),
+        )
+
+    @property
+    def step_hours(self) -> float:
+        return self.step_minutes / 60
+
+    @property
+    def period_hours(self) -> float:
+        return self.period_minutes / 60
+
+    @property
+    def steps_per_period(self) -> int:
+        return self.period_minutes // self.step_minutes
+
+    @property
+    def periods(self) -> int:
+        return self.steps // self.steps_per_period
+
+    @property
+    def delivery_steps(self) -> slice:
+        size = self.steps_per_period
+        return slice(self.delivery.start * size, self.delivery.stop * size)
+
+    @cached_property
+    def edges_s(self) -> Ints:
+        """The start of each step, then the end of the last."""
+        return self.start_s + 60 * self.step_minutes * np.arange(self.steps + 1)
+
+    @property
+    def delivery_edges_s(self) -> Ints:
+        """The start of each delivery period, then the end of the last."""
+        return self.edges_s[:: self.steps_per_period][self.delivery.start : self.delivery.stop + 1]
+
+    @cached_property
+    def times(self) -> pd.DatetimeIndex:
+        """The local start of each step."""
+        return local_times(self.edges_s[:-1], self.timezone)
+
+    @property
+    def delivery_times(self) -> pd.DatetimeIndex:
+        """The local start of each delivery period."""
+        return local_times(self.delivery_edges_s[:-1], self.timezone)
+
+    def period_means(self, by_step: Floats) -> Floats:
+        """Average the last axis from steps to periods."""
+        shape = (*by_step.shape[:-1], self.periods, self.steps_per_period)
+        return by_step.reshape(shape).mean(axis=-1)
+
+    def delivery_means(self, by_step: Floats) -> Floats:
+        """Average the last axis from steps to the delivery periods."""
+        return self.period_means(by_step)[..., self.delivery.start : self.delivery.stop]

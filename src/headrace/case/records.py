@@ -1,0 +1,36 @@
+"""Years of observations, and the past days that a case carries."""
+
+from dataclasses import dataclass, field
+
+from headrace.case.cascade import Cascade
+from headrace.case.series import Series
+
+
+@dataclass(frozen=True, eq=False)
+class Records:
+    """What was observed on a river and its market, from which any day's case is prepared."""
+
+    cascade: Cascade
+    timezone: str
+    prices_eur_mwh: Series
+    inflows_m3s: dict[str, Series]
+    """Natural inflow, by plant name."""
+    generation_mw: dict[str, Series] = field(default_factory=dict)
+    """Available power, by the name of each wind or solar farm."""
+    history: "History | None" = None
+    """The operator's own past days, which take the place of replayed ones."""
+    note: str | None = None
+    """What in the records is generated or modelled."""
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """Past days, for the analogues. Each series is stamped with its time of delivery."""
+
+    bid_mw: Series
+    power_mw: Series
+    inflow_forecast_m3s: Series
+    """Sum over the plants of the natural inflow, as forecast on the day before."""
+    price_forecast_eur_mwh: Series
+    """As forecast on the day before."""

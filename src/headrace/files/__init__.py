@@ -1,0 +1,1 @@
+"""Folders and downloads, to and from the types of a case."""

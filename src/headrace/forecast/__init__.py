@@ -1,0 +1,1 @@
+"""Forecasts, ensembles and analogue days, from records."""

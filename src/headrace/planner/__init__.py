@@ -1,0 +1,1 @@
+"""The optimisation problems, their assessment and the backtest."""

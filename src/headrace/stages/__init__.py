@@ -1,0 +1,1 @@
+"""The DVC stages of a study: each reads, calls and writes."""

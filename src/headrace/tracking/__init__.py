@@ -1,0 +1,1 @@
+"""MLflow runs, the model flavour and the registry."""
