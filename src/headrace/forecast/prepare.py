@@ -1,0 +1,254 @@
+"""The case of any morning, from records and from nothing that was unknown on that morning."""
+
+from dataclasses import dataclass, replace
+from datetime import date, datetime, time, timedelta
+from math import gcd
+
+import numpy as np
+
+from headrace.case.base import Floats, Ints
+from headrace.case.case import Case
+from headrace.case.ensemble import Ensemble, Scenario
+from headrace.case.errors import InputError
+from headrace.case.grid import TimeGrid, iso_time
+from headrace.case.records import Records
+from headrace.case.series import Series
+from headrace.case.situation import Market, Situation
+from headrace.forecast.calendar import DAY_S, Calendar, clock_seconds, local_day
+from headrace.forecast.members import JointModel
+from headrace.forecast.prices import PriceModel
+from headrace.forecast.settings import CaseSettings
+from headrace.forecast.state import ASSUMED_STATE, steady_state
+from headrace.forecast.supply import MOST_STALE_DAYS, GenerationModel, InflowModel, SupplyModel
+
+__all__ = ["CaseSettings", "Forecaster"]
+
+# Enough for the default ensembles, and for two fits of each model.
+LEAST_PAST_DAYS = 60
+PRICES = "prices.csv"
+MODELLED = "Forecasts and members are generated from the records by a statistical model."
+
+
+@dataclass(frozen=True, eq=False)
+class Models:
+    """The forecast models of one clock. Their calendars count the same days."""
+
+    prices: JointModel
+    inflows: JointModel
+    generation: JointModel
+    supplies: dict[str, SupplyModel]
+    """The inflow models, then the generation models, by their place in the records."""
+
+
+class Forecaster:
+    """Prepares cases from one set of records, and keeps the models that it fits on the way."""
+
+    def __init__(self, records: Records) -> None:
+        self.records = records
+        cascade, zone = records.cascade, records.timezone
+        self._prices = _present({PRICES: records.prices_eur_mwh})[PRICES]
+        self._inflows = _columns("inflows.csv", cascade.plant_names, records.inflows_m3s)
+        farms = tuple(farm.name for farm in cascade.renewables)
+        self._generation = _columns("generation.csv", farms, records.generation_mw)
+        supplies = [*self._inflows.values(), *self._generation.values()]
+        self._origin = local_day(max(one.starts_s[0] for one in [self._prices, *supplies]), zone)
+        self.first_day = self._origin + timedelta(days=LEAST_PAST_DAYS)
+        self.last_day = min(
+            local_day(self._prices.ends_s[-1], zone) - timedelta(days=1),
+            *(local_day(one.ends_s[-1], zone) for one in supplies),
+        )
+        self._models: dict[tuple[int, int, int], Models] = {}
+
+    def prepare_case(self, day: date, settings: CaseSettings, *, members: bool = True) -> Case:
+        """The case at `settings.issue_hour` on a day, without history."""
+        self.require_day(day)
+        situation = self._clock(day, settings)
+        grid, models = TimeGrid.of(situation), self.models(settings)
+        position = models.prices.calendar.position(day)
+        warnings = self._check_freshness(models, position, settings)
+
+        def ensemble(model: JointModel, key: str) -> Ensemble:
+            count = getattr(settings, key) if members else 0
+            return _ensemble(model, position, grid, count, settings.seed, key)
+
+        prices = self._with_known_prices(ensemble(models.prices, "price_members"), grid)
+        inflows = ensemble(models.inflows, "inflow_members")
+        generation = ensemble(models.generation, "generation_members")
+        latest = [models.supplies[place].recent[position, 0] for place in self._inflows]
+        cascade = self.records.cascade
+        state = steady_state(cascade, grid, dict(zip(cascade.plant_names, latest, strict=True)))
+        return Case(
+            cascade,
+            situation.model_copy(update={"plants": state.plants, "storages": state.storages}),
+            prices,
+            inflows,
+            generation,
+            commitment_mw=_until_midnight(state.power_mw + generation.reference.sum(axis=0), grid),
+            fixed_generation_mw=np.zeros(grid.steps),
+            warnings=(*self.records.warnings, *warnings),
+        )
+
+    def observed(self, grid: TimeGrid) -> Scenario:
+        """What really happened over a horizon."""
+
+        def rows(columns: dict[str, Series]) -> Floats:
+            found = [_gapless(*column, grid.edges_s, grid.timezone) for column in columns.items()]
+            return np.reshape(found, (len(columns), grid.steps))
+
+        prices = self._period_prices(grid, grid.periods)
+        return Scenario(rows(self._inflows), prices, rows(self._generation))
+
+    def require_day(self, day: date) -> None:
+        """Refuse a day for which no case can be prepared."""
+        if self.first_day > self.last_day:
+            raise InputError(
+                f"The records are too short: all series run only from {self._origin} to "
+                f"{self.last_day}, and forecasts need {LEAST_PAST_DAYS} past days. Add earlier days."
+            )
+        if not self.first_day <= day <= self.last_day:
+            raise InputError(
+                f"No case can be prepared for {day}: it needs {LEAST_PAST_DAYS} past days, that "
+                f"day's prices and the inflows of the day before. Choose a day from "
+                f"{self.first_day} to {self.last_day}, or extend the records."
+            )
+
+    def models(self, settings: CaseSettings) -> Models:
+        key = settings.issue_hour, settings.horizon_days, gcd(settings.period_minutes, 60)
+        if key not in self._models:
+            self._models[key] = self._build_models(*key)
+        return self._models[key]
+
+    def _build_models(self, issue_hour: int, horizon_days: int, slot_minutes: int) -> Models:
+        days = (self.last_day - self._origin).days + horizon_days + 2
+        hours = Calendar(self.records.timezone, self._origin, days)
+        clock = hours, horizon_days, hours.instants_s(issue_hour)
+        prices = PriceModel(self._prices, replace(hours, slot_minutes=slot_minutes), horizon_days)
+        inflows = [InflowModel(series, *clock) for series in self._inflows.values()]
+        farms = zip(self._generation.values(), self.records.cascade.renewables, strict=True)
+        generation = [GenerationModel(series, *clock, farm.capacity_mw) for series, farm in farms]
+        supplies = zip([*self._inflows, *self._generation], [*inflows, *generation], strict=True)
+        return Models(
+            JointModel([prices], stream=0),
+            JointModel(inflows, stream=1),
+            JointModel(generation, stream=2),
+            dict(supplies),
+        )
+
+    def _clock(self, day: date, settings: CaseSettings) -> Situation:
+        """The situation, still without the state of any asset."""
+        zone = self.records.timezone
+        start_s = clock_seconds(day, settings.start_hour, zone)
+        later_days = (day + timedelta(days=ahead + 1) for ahead in range(settings.horizon_days + 1))
+        elapsed_s = [clock_seconds(later, 0, zone) - start_s for later in later_days]
+        if any(seconds % (60 * settings.period_minutes) for seconds in elapsed_s):
+            raise InputError(
+                f"period_minutes: the clock changes in the horizon of {day}, so periods of "
+                f"{settings.period_minutes} minutes do not end at midnight. Use 60 or less."
+            )
+        shared_keys = set(Market.model_fields) & set(CaseSettings.model_fields)
+        return Situation(
+            note=" ".join(filter(None, [self.records.note, MODELLED, ASSUMED_STATE])),
+            timezone=zone,
+            start=datetime.combine(day, time(settings.start_hour)),
+            horizon_hours=elapsed_s[-1] / 3600,
+            step_minutes=settings.step_minutes,
+            reference_weight=settings.reference_weight,
+            market=Market(**settings.model_dump(include=shared_keys)),
+            plants={},
+        )
+
+    def _check_freshness(self, models: Models, position: int, settings: CaseSettings) -> list[str]:
+        """Refuse series that fell silent long ago, and warn of those that did lately."""
+        day, zone = models.prices.calendar.day(position), self.records.timezone
+        issue_s = clock_seconds(day, settings.issue_hour, zone)
+        problems, warnings = [], []
+        for place, model in models.supplies.items():
+            seen_s = model.seen_until_s[position]
+            silence = (
+                f"{place}: no value from {iso_time(seen_s, zone)} to {iso_time(issue_s, zone)}"
+            )
+            if not model.fresh[position]:
+                problems.append(
+                    f"{silence}, which is over {MOST_STALE_DAYS} days. "
+                    "Fill the gap or choose another day."
+                )
+            elif issue_s - seen_s > DAY_S:
+                warnings.append(f"{silence}; the forecast starts from the values before.")
+        if problems:
+            raise InputError(*problems)
+        return warnings
+
+    def _period_prices(self, grid: TimeGrid, periods: int) -> Floats:
+        """The recorded prices of the first periods, by step."""
+        edges_s = grid.edges_s[:: grid.steps_per_period][: periods + 1]
+        return _gapless(PRICES, self._prices, edges_s, grid.timezone).repeat(grid.steps_per_period)
+
+    def _with_known_prices(self, forecast: Ensemble, grid: TimeGrid) -> Ensemble:
+        """One price a period, and yesterday's auction in the place of any forecast for today."""
+        known = self._period_prices(grid, grid.delivery.start)
+
+        def settled(paths: Floats) -> Floats:
+            prices = grid.period_means(paths[..., 0, :]).round(2).repeat(grid.steps_per_period, -1)
+            prices[..., : len(known)] = known
+            return prices
+
+        return Ensemble(settled(forecast.reference), settled(forecast.members), forecast.names)
+
+
+def _present(columns: dict[str, Series | None]) -> dict[str, Series]:
+    found = {place: one for place, one in columns.items() if one is not None and len(one.values)}
+    if missing := [place for place in columns if place not in found]:
+        raise InputError(*(f"{place}: the records hold no value. Add them." for place in missing))
+    return found
+
+
+def _columns(file: str, names: tuple[str, ...], series: dict[str, Series]) -> dict[str, Series]:
+    """The series of some assets in their order, by the place that a message should name."""
+    return _present({f"{file}, column {name}": series.get(name) for name in names})
+
+
+def _gapless(place: str, series: Series, edges_s: Ints, timezone: str) -> Floats:
+    values = series.average(edges_s)
+    missing = np.append(np.isnan(values), False)
+    if missing.any():
+        first = missing.argmax()
+        start_s, end_s = edges_s[[first, first + missing[first:].argmin()]]
+        raise InputError(
+            f"{place}: no value from {iso_time(start_s, timezone)} to {iso_time(end_s, timezone)}. "
+            "Fill the gap or choose another day."
+        )
+    return values
+
+
+def _ensemble(
+    model: JointModel, position: int, grid: TimeGrid, count: int, seed: int, key: str
+) -> Ensemble:
+    """Each member is named after the past day that lent its error."""
+    if not model.models:
+        return Ensemble.certain(np.zeros((0, grid.steps)))
+    calendar = model.calendar
+    reference = calendar.on_grid(model.reference(position), position, grid).round(4)
+    if not count:
+        return Ensemble.certain(reference)
+    past = model.draw_days(position, count, seed)
+    if len(past) < count:
+        raise InputError(
+            f"{key}: {count} members need as many past days without a gap, and "
+            f"{calendar.day(position)} has {len(past)}. Ask for fewer, or {_when(model, count)}."
+        )
+    members = calendar.on_grid(model.members(position, past), position, grid).round(4)
+    return Ensemble(reference, members, tuple(f"like-{calendar.day(day)}" for day in past))
+
+
+def _when(model: JointModel, count: int) -> str:
+    """The way to have enough past days for an ensemble."""
+    days = range(model.calendar.days)
+    first = next((day for day in days if len(model.settled_days(day)) >= count), None)
+    return f"choose a day from {model.calendar.day(first)} on" if first else "add earlier records"
+
+
+def _until_midnight(power_mw: Floats, grid: TimeGrid) -> Floats:
+    """What was sold yesterday: one quantity a period, up to the delivery day."""
+    sold_mw = grid.period_means(power_mw).round(2)
+    sold_mw[grid.delivery.start :] = 0
+    return sold_mw.repeat(grid.steps_per_period)
