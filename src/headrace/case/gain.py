@@ -1,0 +1,41 @@
+"""How much more one set of bids earns than the deterministic ones, and how sure that is."""
+
+from dataclasses import dataclass
+
+from headrace.case.base import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Gain:
+    """A paired comparison on the objective of Eq. 3, by the true Q."""
+
+    gain_eur: float
+    low_eur: float
+    """With `high_eur`, the 95 % confidence interval; no width if every scenario was solved."""
+    high_eur: float
+    deterministic_eur: float
+    """The objective of the deterministic bids."""
+    foresight_eur: float | None
+    """The objective if each scenario were known before bidding, when that was solved."""
+    held_out: bool
+    """Whether the scenarios played no part in choosing the bids. If not, they are all there are."""
+    revenues_eur: Floats
+    """Q of the bids in each scenario compared."""
+    deterministic_revenues_eur: Floats
+    penalised: int = 0
+    """How many of these scenarios had no feasible dispatch for one of the two."""
+
+    @property
+    def percent(self) -> float:
+        return self.as_percent(self.gain_eur)
+
+    def as_percent(self, eur: float) -> float:
+        return 100 * eur / abs(self.deterministic_eur) if self.deterministic_eur else 0.0
+
+    @property
+    def share_of_foresight(self) -> float | None:
+        """The part captured of the way from the deterministic bids to perfect foresight."""
+        if self.foresight_eur is None:
+            return None
+        room = self.foresight_eur - self.deterministic_eur
+        return self.gain_eur / room if room > 0.005 else 0.0

@@ -1,0 +1,143 @@
+"""What planning gives: a schedule of every asset, and the bids that go with it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from headrace.case.base import Floats
+from headrace.case.bids import Bids
+from headrace.case.case import Case
+from headrace.case.gain import Gain
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    """One way to run every asset under one scenario. Assets first, steps last."""
+
+    discharge_m3s: Floats
+    spill_m3s: Floats
+    volume_hm3: Floats
+    power_mw: Floats
+    generation_mw: Floats
+    """What each wind or solar farm makes, after curtailment."""
+    charge_mw: Floats
+    storage_discharge_mw: Floats
+    stored_mwh: Floats
+    bid_mw: Floats
+    imbalance_mw: Floats
+
+    @property
+    def output_mw(self) -> Floats:
+        """Net power of all the assets that are optimised."""
+        storage = self.storage_discharge_mw.sum(axis=0) - self.charge_mw.sum(axis=0)
+        return self.power_mw.sum(axis=0) + self.generation_mw.sum(axis=0) + storage
+
+
+@dataclass(frozen=True)
+class Violation:
+    """A stretch of steps in which a limit is not kept."""
+
+    asset: str
+    rule: str
+    """Such as `spill_m3s >= 100`."""
+    start: pd.Timestamp
+    end: pd.Timestamp
+    excess: float
+    """The greatest distance past the limit."""
+    unit: str
+
+    def __str__(self) -> str:
+        same_day = self.start.date() == self.end.date()
+        end = f"{self.end:%H:%M}" if same_day else f"{self.end:%Y-%m-%d %H:%M}"
+        side = "short" if ">=" in self.rule else "over"
+        return (
+            f"{self.asset} cannot keep {self.rule} from {self.start:%Y-%m-%d %H:%M} to {end} "
+            f"({side} by up to {self.excess:.4g} {self.unit})"
+        )
+
+
+@dataclass(frozen=True)
+class LimitCost:
+    """What loosening a limit in all of its steps would earn at the margin, from the duals."""
+
+    asset: str
+    rule: str
+    hours: float
+    """For how long it binds."""
+    eur_per_unit: float
+    unit: str
+    eur_per_percent: float
+    """For 1 % of the limit or, where that is 0, of the quantity's range: fit for ranking."""
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """Bids, and the schedule that goes with them under the reference scenario."""
+
+    case: Case
+    method: str
+    status: str
+    """`optimal` (within the gap asked for), `feasible`, `time_limit` or `violated`."""
+    gap: float
+    """Proven relative distance from the best objective of the equation solved."""
+    bids: Bids
+    schedule: Schedule
+    reference_revenue_eur: float
+    objective_eur: float
+    seconds: float = 0.0
+    solver_seconds: float = 0.0
+    """Time inside the solver, summed over cores."""
+    solves: int = 0
+    """How many times the second stage was solved."""
+    gain: Gain | None = None
+    """The stochastic bids against the deterministic ones, if that was measured."""
+    fell_back: bool = False
+    """Whether these are the deterministic bids, sent out in place of stochastic ones."""
+    violations: tuple[Violation, ...] = ()
+    limit_costs: tuple[LimitCost, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    def bids_frame(self) -> pd.DataFrame:
+        """The rows of `bids.csv`."""
+        return self.bids.frame(self.case.grid)
+
+    def plants_frame(self) -> pd.DataFrame:
+        """The rows of `plan.csv`."""
+        keys = ("discharge_m3s", "spill_m3s", "volume_hm3", "power_mw")
+        columns = {key: getattr(self.schedule, key) for key in keys}
+        return self._long("plant", self.case.cascade.plant_names, columns)
+
+    def market_frame(self) -> pd.DataFrame:
+        """The rows of `market.csv`; `power_mw` is all generation, the fixed part included."""
+        case, schedule = self.case, self.schedule
+        return pd.DataFrame(
+            {
+                "time": case.grid.times,
+                "power_mw": schedule.output_mw + case.fixed_generation_mw,
+                "commitment_mw": case.commitment_mw,
+                "bid_mw": schedule.bid_mw,
+                "imbalance_mw": schedule.imbalance_mw,
+                "hydro_mw": schedule.power_mw.sum(axis=0),
+                "fixed_generation_mw": case.fixed_generation_mw,
+                "price_eur_mwh": case.prices.reference,
+            }
+        )
+
+    def assets_frame(self) -> pd.DataFrame:
+        """The rows of `assets.csv`: farms and storage, whose power is negative while charging."""
+        cascade, schedule = self.case.cascade, self.schedule
+        farms, stores = schedule.generation_mw, schedule.stored_mwh
+        names = tuple(asset.name for asset in cascade.renewables)
+        names += tuple(asset.name for asset in cascade.storages)
+        columns = {
+            "power_mw": np.vstack([farms, schedule.storage_discharge_mw - schedule.charge_mw]),
+            "curtailed_mw": np.vstack([self.case.generation.reference - farms, stores * np.nan]),
+            "stored_mwh": np.vstack([farms * np.nan, stores]),
+        }
+        return self._long("asset", names, columns)
+
+    def _long(self, key: str, names: tuple[str, ...], columns: dict[str, Floats]) -> pd.DataFrame:
+        times = self.case.grid.times
+        labels = {"time": times.repeat(len(names)), key: list(names) * len(times)}
+        return pd.DataFrame(labels | {name: values.T.ravel() for name, values in columns.items()})

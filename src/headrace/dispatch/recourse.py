@@ -1,0 +1,103 @@
+"""The second stage: the true Q of Eq. 4, one scenario after another on a warm solver."""
+
+import time
+from dataclasses import dataclass
+from typing import Any
+
+from headrace.case.base import Floats
+from headrace.case.ensemble import Scenario
+from headrace.case.errors import OutOfTimeError
+from headrace.dispatch.compiled import Dispatch
+from headrace.dispatch.discrete import Problem, solve_discrete
+from headrace.dispatch.program import Solution, Status
+from headrace.dispatch.solver import Effort, Solver, new_solver
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """The best that can be done in one scenario. Arrays have one value a delivery period."""
+
+    value_eur: float
+    """Q, less the price of broken limits if there is no feasible dispatch."""
+    penalised: bool
+    bound_eur: float
+    """The value of the relaxation, which is concave in the bids."""
+    slopes_eur_per_mw: Floats
+    """A supergradient of the relaxation in the bids."""
+    bids_mw: Floats
+    net_mw: Floats
+    """What is made and not already committed."""
+    seconds: float
+    values: Floats
+    dispatch: Dispatch
+
+
+class Recourse:
+    """Solves scenarios of one case. The nearer each is to the one before, the faster."""
+
+    def __init__(self, dispatch: Dispatch, effort: Effort, basis: Any = None) -> None:
+        self.effort = effort
+        self._hard = dispatch, new_solver(effort)
+        self._hard[1].basis = basis
+        self._soft: tuple[Dispatch, Solver] | None = None
+        self._hopeless: Scenario | None = None
+
+    @property
+    def solver_seconds(self) -> float:
+        return self._hard[1].seconds + (self._soft[1].seconds if self._soft else 0.0)
+
+    @property
+    def basis(self) -> Any:
+        return self._hard[1].basis
+
+    def solve(
+        self, scenario: Scenario, bids_mw: Floats | None, *, relaxed: bool = False
+    ) -> Outcome:
+        """Q for these bids or, without them, the revenue with perfect foresight."""
+        began, (dispatch, solver) = time.perf_counter(), self._hard
+        solved = None
+        if scenario is not self._hopeless:
+            solved = self._attempt(dispatch, solver, scenario, bids_mw, relaxed)
+        if penalised := solved is None:
+            # Without a band on the imbalance, no bid can make this scenario feasible.
+            if dispatch.case.situation.market.imbalance_mw is None:
+                self._hopeless = scenario
+            self._soft = self._soft or (dispatch.softened(), new_solver(self.effort))
+            dispatch, solver = self._soft
+            solved = self._attempt(dispatch, solver, scenario, bids_mw, relaxed)
+        assert solved is not None, "an elastic dispatch is always feasible"
+        relaxation, valid = solved
+        columns, grid = dispatch.bid_columns, dispatch.case.grid
+        market = dispatch.compiled.columns
+        imbalance = (
+            valid.values[market["market.surplus"]] - valid.values[market["market.shortfall"]]
+        )
+        value = dispatch.value_eur(valid.values, scenario)
+        return Outcome(
+            value_eur=value,
+            penalised=penalised,
+            bound_eur=value + relaxation.objective - valid.objective,
+            slopes_eur_per_mw=relaxation.reduced_costs[columns],
+            bids_mw=valid.values[columns],
+            net_mw=valid.values[columns] + grid.delivery_means(imbalance),
+            seconds=time.perf_counter() - began,
+            values=valid.values,
+            dispatch=dispatch,
+        )
+
+    def _attempt(
+        self,
+        dispatch: Dispatch,
+        solver: Solver,
+        scenario: Scenario,
+        bids_mw: Floats | None,
+        relaxed: bool,
+    ) -> tuple[Solution, Solution] | None:
+        program = dispatch.program(scenario, bids_mw)
+        valid = relaxation = solver.solve(program, self.effort)
+        if relaxation.found and not relaxed:
+            problem = Problem(program, [(dispatch.structure, 0)])
+            valid = solve_discrete(problem, solver, self.effort, relaxation, quick=True)
+        if valid.status == Status.TIME_LIMIT:
+            raise OutOfTimeError("The time limit came during a solve of the second stage.")
+        return (relaxation, valid) if valid.found else None
