@@ -139,6 +139,7 @@ def _prices(calendar: Calendar, rng: Generator) -> Series:
     hour = (slot + 0.5) * calendar.slot_minutes / 60
     shape = np.interp(hour, np.arange(24) + 0.5, HOURLY_PRICES_EUR_MWH, period=24)
     noise = 4 * _persistent(period_rng.normal(size=len(day)), 0.7 ** (calendar.slot_minutes / 60))
+    noise -= (np.bincount(day, noise) / np.bincount(day))[day]
     prices = level[day] + strength[day] * (shape - HOURLY_PRICES_EUR_MWH.mean()) + noise
     return Series.over(calendar.edges_s, prices.round(2))
 

@@ -103,7 +103,7 @@ class Forecaster:
         if self.first_day > self.last_day:
             raise InputError(
                 f"The records are too short: all series run only from {self._origin} to "
-                f"{self.last_day}, and forecasts need {LEAST_PAST_DAYS} past days. Add earlier days."
+                f"{self.last_day}, and forecasts need {LEAST_PAST_DAYS} past days. Extend them."
             )
         if not self.first_day <= day <= self.last_day:
             raise InputError(

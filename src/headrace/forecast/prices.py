@@ -15,6 +15,7 @@ from headrace.forecast.rolling import RollingRegression
 WINDOW_DAYS = 728
 SPREAD_DAYS = 28
 LEAST_SPREAD_EUR_MWH = 1.0
+MOST_SPREADS = 5.0
 MOST_RESCALING = 4.0
 # Days before the issue day: lags 1, 2 and 7 of the delivery day, and lag 7 of the day after.
 PROFILE_LAGS = (0, 1, 6, 5)
@@ -47,8 +48,9 @@ class PriceModel:
         self._within_hour = _last_days(sub_hourly, 7).mean(axis=2)
 
     def _squeezed(self, prices_eur_mwh: Floats) -> Floats:
-        """Linear around the day's usual prices and logarithmic in both tails."""
-        return np.arcsinh((prices_eur_mwh - self._centre[:, None]) / self._spread[:, None])
+        """Linear around the day's usual prices and logarithmic in both tails; spikes are cut."""
+        spreads = (prices_eur_mwh - self._centre[:, None]) / self._spread[:, None]
+        return np.arcsinh(np.clip(spreads, -MOST_SPREADS, MOST_SPREADS))
 
     def _regression_on(self, week: Floats) -> RollingRegression:
         calendar = self.calendar

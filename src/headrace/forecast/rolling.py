@@ -28,7 +28,7 @@ class RollingRegression:
 
     @property
     def complete(self) -> Flags:
-        return np.isfinite(self.features).all(axis=1) & np.isfinite(self.targets).all(axis=1)
+        return np.isfinite(self.features.sum(axis=1) + self.targets.sum(axis=1))
 
     def predict(self, days: Ints) -> Floats:
         """What was predicted on each of these days, by the fit in use at the time."""

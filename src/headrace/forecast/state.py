@@ -28,7 +28,7 @@ class SteadyState:
 
 def steady_state(cascade: Cascade, grid: TimeGrid, inflows_m3s: dict[str, float]) -> SteadyState:
     """Each plant releases what reaches it, as far as its limits allow."""
-    arriving = {name: np.full(grid.steps, flow) for name, flow in inflows_m3s.items()}
+    arriving = {name: np.full(grid.steps, float(flow)) for name, flow in inflows_m3s.items()}
     states, power_mw = {}, np.zeros(grid.steps)
     for plant in sorted(cascade.plants, key=lambda one: -len(cascade.course_from(one.name))):
         limits = resolve(plant.limits, grid)
