@@ -1,56 +1,176 @@
-"""The folder of a case."""
+"""The folder of a case, read with all its problems at once, and written."""
 
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
-from headrace.case.cascade import Cascade
 from headrace.case.case import Case
-from headrace.case.ensemble import REFERENCE, Ensemble
-from headrace.case.grid import TimeGrid
+from headrace.case.ensemble import Ensemble
+from headrace.case.errors import InputError
+from headrace.case.grid import TimeGrid, iso_time
+from headrace.case.series import Series
 from headrace.case.situation import Situation
-from headrace.files.records import plain_series
-from headrace.files.yaml_file import load_model
+from headrace.files.atomic import write_folder
+from headrace.files.checks import River, check_states, read_river
+from headrace.files.choice import PRICE, named_series, one_series
+from headrace.files.clock_checks import checked_grid
+from headrace.files.doubts import flow_doubts, price_doubts
+from headrace.files.ensembles import Stepper
+from headrace.files.findings import Findings
+from headrace.files.history import history_files, read_history
+from headrace.files.names import quoted
+from headrace.files.series_out import ensemble_csv, steps_csv
+from headrace.files.sorter import Reading
+from headrace.files.source import Source
+from headrace.files.text import TABLES, YAMLS, find, require, require_folder
+from headrace.files.units import Kind
+from headrace.files.yaml_file import read_document, yaml_text
 
-
-def _ensemble(path: Path, names: tuple[str, ...], grid: TimeGrid) -> Ensemble:
-    if not path.exists():
-        return Ensemble.certain(np.zeros((len(names), grid.steps)))
-    frame = pd.read_csv(path)
-    frame = frame.assign(
-        **{
-            k: v
-            for k, v in {"member": REFERENCE, **dict.fromkeys(names, 0)}.items()
-            if k not in frame
-        }
-    )
-    found = {
-        str(member): np.array(
-            [plain_series(rows, name, grid.timezone).average(grid.edges_s) for name in names]
-        )
-        for member, rows in frame.groupby("member", sort=False)
-    }
-    reference = found.pop(REFERENCE)
-    return (
-        Ensemble(reference, np.array([*found.values()]), tuple(found))
-        if found
-        else Ensemble.certain(reference)
-    )
+_POSITION = ("commitment_mw", "fixed_generation_mw")
+_OPTIONAL = ("position.csv", "generation.csv", "history.csv")
 
 
 def load_case(folder: Path, *, fill_gaps: bool = False) -> Case:
-    cascade = load_model(folder / "cascade.yaml", Cascade)
-    situation = load_model(folder / "situation.yaml", Situation)
-    grid = TimeGrid.of(situation)
-    prices = _ensemble(folder / "prices.csv", ("price_eur_mwh",), grid)
-    position = _ensemble(folder / "position.csv", ("commitment_mw", "fixed_generation_mw"), grid)
+    """Read and check a case. An `InputError` lists every problem; doubts are in `warnings`."""
+    require_folder(folder, "cascade.yaml and situation.yaml")
+    findings = Findings()
+    river = document = grid = None
+    with findings.collecting():
+        river = read_river(folder, findings)
+    with findings.collecting():
+        path = require(folder, "situation", YAMLS, findings)
+        document = read_document(path, Situation, findings)
+        grid = checked_grid(document)
+        if river:
+            check_states(river, document, grid)
+    files = _SeriesFiles(folder, river, grid, findings, Stepper(grid, fill_gaps, findings))
+    ensembles = []
+    for read in (files.prices, files.inflows, files.generation, files.position):
+        with findings.collecting():
+            ensembles.append(read())
+    with findings.collecting():
+        history = read_history(folder, files.reading.timezone, findings)
+    findings.raise_problems()
+    assert river and river.document.content and document and document.content
+    prices, inflows, generation, position = (one for one in ensembles if one is not None)
     return Case(
-        cascade,
-        situation,
-        Ensemble(prices.reference[0], prices.members[:, 0], prices.names),
-        _ensemble(folder / "inflows.csv", cascade.plant_names, grid),
-        _ensemble(folder / "generation.csv", tuple(farm.name for farm in cascade.renewables), grid),
-        position.reference[0],
-        position.reference[1],
+        river.document.content,
+        document.content,
+        prices,
+        inflows,
+        generation,
+        commitment_mw=position.reference[0],
+        fixed_generation_mw=position.reference[1],
+        history=history,
+        warnings=findings.warnings,
     )
+
+
+def write_case(case: Case, folder: Path) -> None:
+    """Write a case so that `load_case` gives it back, and the same case the same bytes."""
+    grid = case.grid
+    files = {
+        "cascade.yaml": yaml_text(case.cascade),
+        "situation.yaml": yaml_text(case.situation),
+        "prices.csv": ensemble_csv(case.prices, [PRICE], grid),
+        "inflows.csv": ensemble_csv(case.inflows, case.cascade.plant_names, grid),
+        **history_files(case.history, grid.timezone),
+    }
+    if farms := [farm.name for farm in case.cascade.renewables]:
+        files["generation.csv"] = ensemble_csv(case.generation, farms, grid)
+    if position := {name: getattr(case, name) for name in _POSITION if getattr(case, name).any()}:
+        files["position.csv"] = steps_csv(position, grid)
+    write_folder(folder, files, stale=_OPTIONAL)
+
+
+@dataclass
+class _SeriesFiles:
+    """Each reader gives None where a problem in the YAML files keeps it from finishing."""
+
+    folder: Path
+    river: River | None
+    grid: TimeGrid | None
+    findings: Findings
+    stepper: Stepper
+
+    @property
+    def reading(self) -> Reading:
+        if self.grid is None:
+            # The likeliest zone, so that the problems of the series can still be told.
+            return Reading("Europe/Paris")
+        return Reading(self.grid.timezone, 60 * self.grid.period_minutes, self.grid.start_s)
+
+    def prices(self) -> Ensemble | None:
+        source = self._open("prices")
+        offers = one_series(source, None, f"Name the one to use {PRICE!r}.", self.findings)
+        found = self.stepper.ensemble(source, offers, [offers[0].name], Kind.PRICE)
+        if found is None or self.grid is None:
+            return None
+        series = Series.over(self.grid.edges_s, found.reference[0])
+        self.findings.doubts += price_doubts(series, source.path, self.grid.timezone)
+        return Ensemble(found.reference[0], found.members[:, 0], found.names)
+
+    def inflows(self) -> Ensemble | None:
+        source = self._open("inflows")
+        if self.river is None or not self.river.plants:
+            return None
+        names = self.river.plants
+        offers = named_series(source, names, self.findings)
+        found = self.stepper.ensemble(source, offers, names, Kind.FLOW)
+        if found is None or self.grid is None:
+            return None
+        for name, flows in zip(names, found.reference, strict=True):
+            series, place = Series.over(self.grid.edges_s, flows), f"{source.path}, {quoted(name)}"
+            plant = self.river.plant(name)
+            self.findings.doubts += flow_doubts(series, place, self.grid.timezone, plant)
+        return found
+
+    def generation(self) -> Ensemble | None:
+        if self.river is None or not self.river.farms:
+            if self.river and (path := find(self.folder, "generation", TABLES, self.findings)):
+                self.findings.doubts.append(f"{path}: not read, as cascade.yaml has no renewables.")
+            return self._zeros(0)
+        source = self._open("generation")
+        offers = named_series(source, self.river.farms, self.findings)
+        found = self.stepper.ensemble(source, offers, self.river.farms, Kind.POWER)
+        if found is not None:
+            self._check_generation(source.path, found)
+        return found
+
+    def position(self) -> Ensemble | None:
+        path = find(self.folder, "position", TABLES, self.findings)
+        if path is None:
+            return self._zeros(len(_POSITION))
+        source = Source(path, self.reading, self.findings)
+        offers = named_series(source, _POSITION, self.findings, optional=True)
+        found = self.stepper.ensemble(source, offers, _POSITION, Kind.POWER)
+        if len({offer.member for offer in offers}) > 1:
+            raise InputError(f"{path}: has members, but a position is known. Keep the reference.")
+        return found
+
+    def _open(self, stem: str) -> Source:
+        path = require(self.folder, stem, TABLES, self.findings)
+        return Source(path, self.reading, self.findings)
+
+    def _zeros(self, rows: int) -> Ensemble | None:
+        return Ensemble.certain(np.zeros((rows, self.grid.steps))) if self.grid else None
+
+    def _check_generation(self, path: Path, generation: Ensemble) -> None:
+        cascade = self.river.document.content if self.river else None
+        if not (self.river and self.grid and cascade):
+            return
+        for farm in cascade.renewables:
+            row = self.river.farms.index(farm.name)
+            power = np.vstack([generation.reference[row], generation.members[:, row]])
+            if power.min() < 0:
+                when = iso_time(self.grid.edges_s[power.min(axis=0).argmin()], self.grid.timezone)
+                self.findings.problems.append(
+                    f"{path}: {quoted(farm.name)} is {power.min():g} MW at {when}. "
+                    "Write 0 where it can make nothing."
+                )
+            if power.max() > farm.capacity_mw * (1 + 1e-6):
+                self.findings.doubts.append(
+                    f"{path}: {quoted(farm.name)} reaches {power.max():g} MW, above its capacity "
+                    f"of {farm.capacity_mw:g}. If it is in kW, end its header with [kW]."
+                )

@@ -1,0 +1,37 @@
+"""Problems gathered across files, so that a user sees them all in one run."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+from headrace.case.errors import InputError
+
+MOST_OF_A_KIND = 10
+
+
+@dataclass
+class Findings:
+    problems: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+
+    @contextmanager
+    def collecting(self) -> Iterator[None]:
+        """Note the problems that end a block, and go on after it."""
+        try:
+            yield
+        except InputError as error:
+            self.problems.extend(error.problems)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(self.doubts))
+
+    def raise_problems(self) -> None:
+        if self.problems:
+            raise InputError(*dict.fromkeys(self.problems))
+
+
+def first_few(messages: Sequence[str], place: object, total: int | None = None) -> list[str]:
+    """Cut a run of like messages short, so that it does not bury the others."""
+    more = (total or len(messages)) - MOST_OF_A_KIND
+    return [*messages[:MOST_OF_A_KIND], *([f"{place}: {more:,} more like these."] * (more > 0))]

@@ -1,0 +1,24 @@
+"""The greatest inputs. Past them a file is refused before memory or patience runs out."""
+
+MB = 1_000_000
+
+TABLE_BYTES = 500 * MB
+"""A CSV file, or the unpacked content of a workbook."""
+XML_BYTES = 100 * MB
+YAML_BYTES = 20 * MB
+YAML_VALUES = 1_000_000
+"""Counted with every alias expanded."""
+YAML_DEPTH = 50
+ROWS = 12_000_000
+COLUMNS = 250_000
+CELLS = 60_000_000
+
+PLANTS = 1_000
+STEPS = 200_000
+HORIZON_HOURS = 200_000
+MEMBERS = 10_000
+ENSEMBLE_VALUES = 50_000_000
+"""Members × plants × steps of one file."""
+
+FIRST_YEAR = 1850
+LAST_YEAR = 2200

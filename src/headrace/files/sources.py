@@ -1,0 +1,44 @@
+"""Where the series of records come from: the content of `records.yaml`."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field
+
+from headrace.case.base import Frozen
+
+
+def _as_list(value: Any) -> Any:
+    return [value] if isinstance(value, str | dict) else value
+
+
+class Origin(Frozen):
+    """One series, in one file or in several that follow each other."""
+
+    files: Annotated[tuple[str, ...], BeforeValidator(_as_list), Field(min_length=1)]
+    """A file or a list of files, relative to the folder; `*` stands for any part of a name."""
+    column: str | None = None
+    """The column, gauge or area, or the start of its name. Needed if a file holds several."""
+    timezone: str | None = None
+    """The zone of these files' times without an offset, if it is not that of the records."""
+    scale: float = 1
+    """Multiplies the values once they are in EUR/MWh, m³/s or MW. Negative to subtract a gauge."""
+
+
+Origins = Annotated[tuple[Origin, ...], BeforeValidator(_as_list), Field(min_length=1)]
+
+
+class Sources(Frozen):
+    """What a folder of records holds. Every key is optional, as is the file."""
+
+    format_version: Literal[1] = 1
+    """Version of this file's format."""
+    timezone: str = "Europe/Paris"
+    """IANA name of the zone of the market's days, and of times written without an offset."""
+    note: str | None = None
+    """What in the records is generated or modelled. Shown with every result."""
+    prices: Origin | None = None
+    """The day-ahead prices, in place of `prices.csv`."""
+    inflows: dict[str, Origins] = Field(default_factory=dict)
+    """By plant, a gauge or a list of gauges to add up. Other plants come from `inflows.csv`."""
+    generation: dict[str, Origins] = Field(default_factory=dict)
+    """By farm, a series or a list of series to add up. Other farms come from `generation.csv`."""
