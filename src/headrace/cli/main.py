@@ -1,5 +1,6 @@
 """The `headrace` command. Each command imports what it needs when it runs, so help is quick."""
 
+import io
 import os
 import sys
 from typing import Annotated
@@ -43,6 +44,9 @@ def _options(
 
 def main() -> None:
     """Run a command, and turn each failure that a user can act on into its exit code."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A console that lacks a letter of a plant's name must not end the run.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         try:
             app(prog_name="headrace")

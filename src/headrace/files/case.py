@@ -103,7 +103,8 @@ class _SeriesFiles:
 
     def prices(self) -> Ensemble | None:
         source = self._open("prices")
-        offers = one_series(source, None, f"Name the one to use {PRICE!r}.", self.findings)
+        how = f"Name the one to use {PRICE!r}, or 'reference' if the others are its members."
+        offers = one_series(source, None, how, self.findings)
         found = self.stepper.ensemble(source, offers, [offers[0].name], Kind.PRICE)
         if found is None or self.grid is None:
             return None

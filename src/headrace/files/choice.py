@@ -122,10 +122,11 @@ def _members_from_columns(source: Source, wanted: Sequence[str]) -> list[Offer] 
     marked = [name for name in header if REFERENCE in fold(name) and not match(name, wanted)]
     if source.has_members or not marked:
         return None
+    known = {key: name for name in wanted for key in (without_unit(name), fold(name))}
     offers = []
     for offer in source.offers:
         label = header[offer.column]
-        name, member = _split_label(label, wanted)
+        name, member = _split_label(label, known)
         if source.names_rows:
             name, member = offer.name, _member_name(label)
         if member == REFERENCE or source.holds_numbers(offer):
@@ -133,9 +134,8 @@ def _members_from_columns(source: Source, wanted: Sequence[str]) -> list[Offer] 
     return offers
 
 
-def _split_label(label: str, wanted: Sequence[str]) -> tuple[str | None, str]:
+def _split_label(label: str, known: dict[str, str]) -> tuple[str | None, str]:
     """The wanted name at either end of a header, and the member that the rest names."""
-    known = {key: name for name in wanted for key in (fold(name), without_unit(name))}
     text = split_unit(label)[0]
     cuts = [found.start() for found in re.finditer(r"[\W_]+", text)]
     for cut in reversed(cuts):
@@ -144,7 +144,8 @@ def _split_label(label: str, wanted: Sequence[str]) -> tuple[str | None, str]:
                 return known[fold(name)], _member_name(member)
     if fold(text) in known:
         return known[fold(text)], REFERENCE
-    return wanted[0] if len(wanted) == 1 else None, _member_name(text)
+    names = set(known.values())
+    return names.pop() if len(names) == 1 else None, _member_name(text)
 
 
 def _member_name(label: str) -> str:
@@ -179,4 +180,4 @@ def _missing(name: str, unknown: list[str]) -> str:
 
 def _note_unread(source: Source, names: list[str], findings: Findings) -> None:
     if names:
-        findings.doubts.append(f"{source.path}: {listed(names)} not read, as nothing needs it.")
+        findings.doubts.append(f"{source.path}: not needed, so not read: {listed(names)}.")

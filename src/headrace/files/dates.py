@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from datetime import datetime, timedelta, timezone
 from typing import Self
 
 import numpy as np
@@ -64,6 +65,20 @@ def looks_like_time(cell: str) -> bool:
         return bool(re.match(_COMPACT, text)) and len(text) > 8
     words = [part for part in (found["a"], found["b"]) if not part.isdigit()]
     return len(words) < 2 and all(re.match("|".join(_MONTHS), word) for word in words)
+
+
+def as_iso(text: str) -> str | None:
+    """A time in ISO 8601, if it can be read in one way only."""
+    if not looks_like_time(text):
+        return None
+    dates = Dates(pa.array([text]))
+    clocks = [one for one in map(dates.clock, (False, True)) if not np.isnan(one.wall_s[0])]
+    if len({clock.wall_s[0] for clock in clocks}) != 1:
+        return None
+    moment = datetime(1970, 1, 1) + timedelta(seconds=clocks[0].wall_s[0])
+    if abs(offset := clocks[0].offset_s[0]) < DAY_S:
+        return moment.replace(tzinfo=timezone(timedelta(seconds=offset))).isoformat()
+    return None if clocks[0].zone[0].as_py() else moment.isoformat()
 
 
 def split_range(texts: Texts) -> tuple[Texts, Texts | None]:

@@ -45,6 +45,8 @@ def _no_series(path: Path) -> InputError:
 
 
 def _read_csv(path: Path, text: str) -> Table:
+    if text.count("\n") > sizes.ROWS:
+        raise InputError(f"{path}: has more than {sizes.ROWS:,} lines. Split it.")
     delimiter = max(_DELIMITERS, key=lambda delimiter: _fit(path, text, delimiter))
     table = table_of(path, _csv_rows(path, text, delimiter), delimiter, "line")
     if table is None:
@@ -93,9 +95,9 @@ def _read_workbook(path: Path, data: bytes, findings: Findings) -> Table:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             unpacked = sum(entry.file_size for entry in archive.infolist())
-        if unpacked > sizes.TABLE_BYTES:
+        if unpacked > sizes.WORKBOOK_BYTES:
             raise InputError(
-                f"{path}: unpacks to more than {sizes.TABLE_BYTES // sizes.MB} MB. Split it."
+                f"{path}: unpacks to more than {sizes.WORKBOOK_BYTES // sizes.MB} MB. Use CSV."
             )
         with warnings.catch_warnings(action="ignore"):  # They concern styles, which are not read.
             book = load_workbook(io.BytesIO(data), read_only=True, data_only=True)

@@ -65,7 +65,7 @@ def table_of(path: Path, rows: Iterator[Row], delimiter: str, row_word: str) -> 
     body = _body(path, chain(below, rows), header[:], delimiter)
     if below and _holds_units(below[0][1]):
         next(body, None)
-        units = chain((cell.strip(" ()[]") for cell in below[0][1]), [""] * len(header))
+        units = chain((cell.strip(" ()[]-") for cell in below[0][1]), [""] * len(header))
         header = [f"{n} [{unit}]" if unit else n for n, unit in zip(header, units, strict=False)]
     titles = " ".join(cell for _, cells in above for cell in cells)
     return Table(path, header, *gather(path, body, len(header)), titles, delimiter, row_word)
@@ -99,4 +99,6 @@ def _is_number(cell: str) -> bool:
 
 
 def _holds_units(cells: list[str]) -> bool:
-    return any(map(is_unit, cells)) and not _is_dated(cells) and not any(map(_is_number, cells))
+    signs = [cell for cell in cells if re.fullmatch(r"(?i)\W*(eur)?\W*", cell)]
+    stated = len(signs) == len(cells) or any(map(is_unit, cells))
+    return stated and not _is_dated(cells) and not any(map(_is_number, cells))

@@ -32,6 +32,9 @@ def infer_ends(starts_s: Ints, zone: tzinfo, lone_s: int, dated: bool = False) -
         return Intervals(_after(starts_s, lengths, zone), np.array([False]))
     spacings = _spacings(starts_s, zone)
     resolution, doubtful = _resolutions(spacings, starts_s[0], dated)
+    if doubtful.all() and spacings[0] == 2 * lone_s:
+        # Two rows alone, with room for one market period between them, have more likely lost it.
+        resolution, doubtful = resolution // 2, ~doubtful
     unbroken = spacings <= resolution + _JITTER_S
     lengths = np.minimum(spacings, resolution)
     ends = _after(starts_s, np.append(lengths, lengths[-1]), zone)

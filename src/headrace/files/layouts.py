@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from headrace.case.errors import InputError
 from headrace.files.findings import Findings
 from headrace.files.header import bare
-from headrace.files.names import fold, listed
+from headrace.files.names import fold, listed, quoted
 from headrace.files.table import Table, distinct, flags, matches
 from headrace.files.zones import CENTRAL_EUROPE
 
@@ -51,7 +51,7 @@ def _entsoe(table: Table, findings: Findings) -> Layout | None:
         cells = table.columns[currency]
         table.refuse(
             ~matches(cells, "^(eur|€|)$"),
-            lambda row: f"the price is in {cells[row].as_py()}. Convert it to EUR/MWh.",
+            lambda row: f"the price is in {quoted(cells[row].as_py())}. Convert it to EUR/MWh.",
         )
     return Layout(_main_auction(table, findings), prices[0], table.named("area"), day_first=True)
 
@@ -60,7 +60,7 @@ def _main_auction(table: Table, findings: Findings) -> Table:
     """Germany and Austria list EXAA's earlier auction as sequence 2; the coupled market is 1."""
     if (column := table.named("sequence")) is None:
         return table
-    other = matches(table.columns[column], "[2-9]")
+    other = matches(table.columns[column], r"^(sequence\W*)*[2-9]$")
     if other.all():
         findings.doubts.append(
             f"{table.path}: has no sequence 1, so these may not be the coupled market's prices."

@@ -30,9 +30,12 @@ def load_series(
     findings = Findings()
     source = Source(path, Reading(timezone), findings)
     offer = of_member(source, one_series(source, column, "Choose with --column.", findings), member)
-    series = source.tracks([offer], None)[0].series
+    (track,) = source.tracks([offer], None)
+    series = track.series
     if not len(series.values):
         raise InputError(f"{path}: {quoted(offer.name)} has no values. Choose another column.")
+    if track.starts_s[0] < series.starts_s[0] or track.ends_s[-1] > series.ends_s[-1]:
+        findings.doubts.append(f"{path}: its first or last rows have no value, and are left out.")
     unit = source.unit(offer)
     if (unit and unit.kind == Kind.PRICE) or offer.name.lower() in (PRICE, "price"):
         findings.doubts += price_doubts(series, path, timezone)

@@ -3,7 +3,8 @@
 MB = 1_000_000
 
 TABLE_BYTES = 500 * MB
-"""A CSV file, or the unpacked content of a workbook."""
+WORKBOOK_BYTES = 200 * MB
+"""Once unpacked."""
 XML_BYTES = 100 * MB
 YAML_BYTES = 20 * MB
 YAML_VALUES = 1_000_000

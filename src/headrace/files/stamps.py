@@ -38,7 +38,8 @@ class TimeColumns:
         ]
         named = [names.index(name) for name in TIME_NAMES if name in names]
         ends = [at for at in dated if names[at] in _END_NAMES]
-        starts = [at for at in (*named, *dated) if at in dated and at not in ends] or named
+        counted = [at for at in named if matches(table.columns[at][:20], r"^\d{5}").all()]
+        starts = [at for at in (*named, *dated) if at in {*dated, *counted} - {*ends}] or named
         if not starts:
             raise InputError(f"{table.path}: has no column of start times. Name one 'time'.")
         hours = [at for at, cells in enumerate(samples) if matches(cells, _TIME_OF_DAY).any()]

@@ -13,6 +13,8 @@ from headrace.files.names import nearest
 TABLES = (".csv", ".xlsx", ".xml", ".txt", ".tsv")
 YAMLS = (".yaml", ".yml")
 
+_AS_WINDOWS_1252 = "headrace.windows-1252"
+
 # UTF-32's little-endian mark starts with UTF-16's, so it is tried first.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -20,6 +22,14 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+
+
+def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", errors="replace"), error.end
+
+
+codecs.register_error(_AS_WINDOWS_1252, _as_windows_1252)
 
 
 def require_folder(folder: Path, holding: str) -> None:
@@ -69,13 +79,15 @@ def read_bytes(path: Path, most_bytes: int) -> bytes:
 def decode(data: bytes, path: Path) -> str:
     """Text with plain line ends. What is not Unicode is taken for Windows-1252."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), _unmarked(data))
+    damaged = InputError(f"{path}: is not a text file, or is damaged. Save it again as UTF-8.")
+    if encoding == "utf-8" and b"\x00" in data.rstrip(b"\x00"):
+        raise damaged
     try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError:
-        text = data.decode("cp1252", errors="replace")
+        # Byte by byte, as a UTF-8 file may have had a Windows line pasted in.
+        text = data.decode(encoding, _AS_WINDOWS_1252 if encoding == "utf-8" else "strict")
+    except UnicodeDecodeError as error:
+        raise damaged from error
     text = text.rstrip("\x00\x1a")
-    if "\x00" in text:
-        raise InputError(f"{path}: is not a text file, or is damaged. Save it again as UTF-8.")
     # Files joined end to end keep their marks in the middle.
     return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
 

@@ -10,6 +10,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from headrace.case.errors import InputError
+from headrace.files.dates import as_iso
 from headrace.files.findings import Findings
 from headrace.files.names import fold, nearest, quoted, suggest
 from headrace.files.yaml_tree import Items, Keys, read_tree
@@ -182,9 +183,7 @@ def _mended(text: str, kind: str) -> str:
         return re.sub(
             r"^(-?\d+),(\d\d?|\d{4,})$|^(-?0),(\d+)$", r"\1\3.\2\4", text.replace("−", "-")
         )
-    if kind in ("datetime", "date") and (found := re.match(r"(\d\d?)\.(\d\d?)\.(\d{4})", text)):
-        return f"{found[3]}-{found[2]:0>2}-{found[1]:0>2}{text[found.end() :]}"
-    return text
+    return (as_iso(text) or text) if kind in ("datetime", "date") else text
 
 
 def _keys_at(model: type[BaseModel], key: Key) -> list[str]:
