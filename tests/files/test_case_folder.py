@@ -142,6 +142,17 @@ def test_one_fault_gives_one_message(valley, name, old, new, message):
     assert message in problem
 
 
+def test_plants_with_several_faults_each(valley):
+    valley.write("cascade.yaml", "name: x\nplants: [3, {}, {name: upper}, {name: lower}]")
+    assert [problem.split(", ")[2].split(":")[0] for problem in valley.problems()] == [
+        "plants[0]",
+        "plants[1].name",
+        "plants[1].power_curve",
+        "plants[upper].power_curve",
+        "plants[lower].power_curve",
+    ]
+
+
 def test_a_start_inside_a_period_is_refused(valley):
     valley.edit("situation.yaml", "start: 2021-06-01T00:00", "start: 2021-06-01T00:10")
     assert "line 2, start: 2021-06-01T00:10+02:00 is not on the boundary" in valley.problems()[0]

@@ -95,6 +95,11 @@ def test_days_are_local_days(read):
     assert found.minutes == [24 * 60, 23 * 60, 25 * 60]
 
 
+def test_filled_days_are_local_days_too(read):
+    found = read("date,value\n2025-03-28,1\n2025-04-01,5", fill_gaps=True)
+    assert found.minutes == [60 * hours for hours in (24, 24, 23, 24, 24)]
+
+
 def test_days_in_utc_keep_24_hours(read):
     found = read("time,value\n2025-03-29T00:00Z,1\n2025-03-30T00:00Z,2\n2025-03-31T00:00Z,3")
     assert found.minutes == [24 * 60] * 3

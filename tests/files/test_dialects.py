@@ -58,6 +58,7 @@ def test_numbers_as_spreadsheets_write_them(read, first, second, values):
         (two_rows("1", "1.2.3"), r"line 3.*is not a number"),
         (two_rows("1", "2", "Preis [CHF/MWh]"), "is in 'chf/mwh'"),
         (two_rows("1", "2", "Q [m3/min]"), "is in 'm3/min'"),
+        (two_rows("1", "2", "price_chf"), "is in 'chf'"),
         (two_rows("1", "2", "Level (cm)"), "is in 'cm'"),
         (two_rows("1;2", "3;4", "a;b"), "several series: 'a', 'b'. Choose with --column"),
         ("time,value\n2021-02-30,1\n2021-03-01,2", "line 2: '2021-02-30' is not a time"),
@@ -101,6 +102,16 @@ def test_a_unit_under_the_header_or_in_the_title_is_converted(read):
     titled = read(f"Flows in l/s\ntime;flow\n{ONE};1500")
     assert titled.values == [1.5]
     assert "which its title names" in titled.warnings
+
+
+def test_a_gauge_is_chosen_by_its_number(read):
+    text = f"time,station,value\n{ONE},2174,1\n{ONE},2175,2"
+    assert read(text, column="2175").values == [2]
+
+
+def test_a_windows_line_in_a_utf8_file(read):
+    text = f"time;Rhône;Saône;note\n{ONE};1;2;".encode() + "validé".encode("cp1252")
+    assert read(text, column="saone").values == [2]
 
 
 def test_litres_taken_for_cubic_metres_draw_a_warning(read):

@@ -172,9 +172,10 @@ class Dates:
 
 
 def _numbers(texts: Texts) -> Floats:
-    texts = pc.if_else(matches(texts, r"^\d+([.,]\d+)?$"), texts, "nan")
-    numbers = pc.replace_substring(texts, ",", ".").cast(pa.float64())
-    return numbers.to_numpy(zero_copy_only=False, writable=True)
+    encoded = texts.dictionary_encode()
+    few = pc.if_else(matches(encoded.dictionary, r"^\d+([.,]\d+)?$"), encoded.dictionary, "nan")
+    numbers = pc.replace_substring(few, ",", ".").cast(pa.float64())
+    return numbers.to_numpy()[encoded.indices.to_numpy()]
 
 
 def _days(year: Floats, month: Floats, day: Floats) -> Floats:

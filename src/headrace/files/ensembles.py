@@ -55,7 +55,7 @@ class Stepper:
             if np.isnan(steps).any():
                 lacks += [(offer, lack) for lack in _lacks(track, self.grid, self.fill_gaps)]
                 if self.fill_gaps:
-                    steps = filled(track.series).average(self.grid.edges_s)
+                    steps = filled(track.series, self.grid.timezone).average(self.grid.edges_s)
             values[member_at[offer.member], name_at[offer.name]] = steps
         self.findings.doubts += _told(source, [one for one in lacks if one[1].filled], offers)
         if problems := _told(source, [one for one in lacks if not one[1].filled], offers):

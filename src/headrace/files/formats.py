@@ -20,6 +20,7 @@ from headrace.files.table import Row, Table
 from headrace.files.text import decode, read_bytes
 
 _DELIMITERS = ";\t,|"
+_LETTERS_AT_ONCE = 100_000
 _SHEET_ROWS = 1_048_576
 
 
@@ -84,8 +85,8 @@ def _lines(text: str) -> Iterator[str]:
     """Lines one by one, without a second copy of a large file."""
     start = 0
     while start < len(text):
-        end = text.find("\n", start) + 1 or len(text)
-        yield text[start:end]
+        end = text.find("\n", start + _LETTERS_AT_ONCE) + 1 or len(text)
+        yield from io.StringIO(text[start:end])
         start = end
 
 

@@ -34,7 +34,8 @@ def recognise(table: Table, findings: Findings) -> Layout:
         if layout := publisher(table, findings):
             return layout
     asset = table.named("plant", "farm", "station", "gauge", "area")
-    if asset is not None and matches(table.columns[asset], r"^[-\d.,]*$").all():
+    numeric = asset is not None and matches(table.columns[asset], r"^[-\d.,]*$").all()
+    if numeric and table.named("value", "valeur", "wert") is None:
         asset = None  # A plant that happens to bear that name.
     return Layout(table, asset=asset, unit=table.named("unit", "einheit", "unite"))
 

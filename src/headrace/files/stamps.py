@@ -123,9 +123,25 @@ def read_stamps(
         texts = _with_time_of_day(texts, table.columns[columns.hour])
     if columns.end is not None:
         ends = table.columns[columns.end]
-    dates = Dates(texts)
+    # Most ends are the next row's start, and are taken apart only once this way.
+    dates = Dates(texts if ends is None else pa.concat_arrays([texts, ends]))
+    rows = np.arange(len(table))
     month_first = not day_first and _month_first(dates, texts, table, near_s, findings)
-    clock = dates.clock(month_first)
+    both = dates.clock(month_first)
+    clock = both.take(rows)
+    _check_times(table, texts, clock, findings)
+    first, second = _instants(clock, zone)
+    if columns.hour is not None and clock.dated.all():
+        first = second = _numbered_hours(table, columns.hour, clock, zone)
+        return Stamps(texts, first, first, second, np.full(len(table), 3600.0), False, zone)
+    stated = np.full(len(table), np.nan)
+    if ends is not None:
+        stated = _stated_lengths(clock, both.take(len(table) + rows), first, zone)
+    wall = clock.wall_s.astype(np.int64)
+    return Stamps(texts, wall, first, second, stated, bool(clock.dated.all()), zone)
+
+
+def _check_times(table: Table, texts: Texts, clock: Clock, findings: Findings) -> None:
     table.refuse(
         np.isnan(clock.wall_s) | (np.abs(clock.offset_s) > 14 * 3600),
         lambda row: f"{quoted(texts[row].as_py())} is not a time. Write it as 2025-06-01T13:00.",
@@ -135,15 +151,6 @@ def read_stamps(
             f"{table.path}: has the time 24:00, so it may stamp the ends of intervals. "
             "Each value is read as starting at its stamp."
         )
-    first, second = _instants(clock, zone)
-    if columns.hour is not None and clock.dated.all():
-        first = second = _numbered_hours(table, columns.hour, clock, zone)
-        return Stamps(texts, first, first, second, np.full(len(table), 3600.0), False, zone)
-    stated = np.full(len(table), np.nan)
-    if ends is not None:
-        stated = _stated_lengths(clock, Dates(ends).clock(month_first), first, zone)
-    wall = clock.wall_s.astype(np.int64)
-    return Stamps(texts, wall, first, second, stated, bool(clock.dated.all()), zone)
 
 
 def _with_time_of_day(dates: Texts, hours: Texts) -> Texts:
@@ -177,7 +184,7 @@ def _month_first(
     """Prefer the reading that is valid, then the one around `near_s`, then the more compact."""
     if not dates.order_unsure:
         return False
-    by_day, by_month = (dates.clock(order).wall_s for order in (False, True))
+    by_day, by_month = (dates.clock(order).wall_s[: len(texts)] for order in (False, True))
     if np.isnan(by_day).any() or np.isnan(by_month).any():
         return bool(np.isnan(by_month).sum() < np.isnan(by_day).sum())
     if (by_day == by_month).all():

@@ -1,8 +1,8 @@
 """Cells of text under a header, each row with its place in the file."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from itertools import chain, zip_longest
+from itertools import chain, islice, repeat, zip_longest
 from pathlib import Path
 from typing import Self, TypeAlias
 
@@ -19,7 +19,9 @@ from headrace.files.names import fold, unshield
 Row = tuple[int, list[str]]
 Texts: TypeAlias = pa.Array
 
-_CELLS_AT_ONCE = 200_000
+# Few enough that the garbage collector does not keep walking them.
+_ROWS_AT_ONCE = 500
+_SPACES = " \t\n\xa0\u202f\u2009\u200b\u200e\u200f"
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,40 +76,22 @@ def distinct(texts: Texts) -> tuple[list[str], Ints]:
     return names, encoded.indices.to_numpy().astype(np.int64)
 
 
-def gather(path: Path, rows: Iterable[Row], width: int) -> tuple[list[Texts], Ints]:
+def gather(path: Path, rows: Iterator[Row], width: int) -> tuple[list[Texts], Ints]:
     """Turn rows into `width` trimmed columns, a block at a time to spare memory."""
     blocks: list[list[Texts]] = []
     lines: list[Ints] = []
     count = 0
-    for block in _blocks(rows, max(1_000, _CELLS_AT_ONCE // width)):
+    while block := list(islice(rows, _ROWS_AT_ONCE)):
         count += len(block)
         if count > sizes.ROWS or count * width > sizes.CELLS:
             raise InputError(
                 f"{path}: has more than {sizes.ROWS:,} rows or {sizes.CELLS:,} cells. Split it."
             )
         lines.append(np.array([line for line, _ in block]))
-        columns = chain(zip_longest(*(cells for _, cells in block), fillvalue=""), _blank(block))
-        blocks.append([_trimmed(next(columns)) for _ in range(width)])
+        columns = zip_longest(*(cells for _, cells in block), fillvalue="")
+        padded = islice(chain(columns, repeat(("",) * len(block))), width)
+        blocks.append([pa.array(cells, pa.string()) for cells in padded])
     if not blocks:
         raise InputError(f"{path}: has no rows under its header. Add them.")
-    return [pa.concat_arrays(parts) for parts in zip(*blocks, strict=True)], np.concatenate(lines)
-
-
-def _blocks(rows: Iterable[Row], size: int) -> Iterator[list[Row]]:
-    block: list[Row] = []
-    for row in rows:
-        block.append(row)
-        if len(block) == size:
-            yield block
-            block = []
-    if block:
-        yield block
-
-
-def _blank(block: list[Row]) -> Iterator[tuple[str, ...]]:
-    while True:
-        yield ("",) * len(block)
-
-
-def _trimmed(cells: tuple[str, ...]) -> Texts:
-    return pc.utf8_trim(pa.array(cells, pa.string()), " \t\n\xa0\u202f\u2009\u200b\u200e\u200f")
+    whole = (pa.concat_arrays(parts) for parts in zip(*blocks, strict=True))
+    return [pc.utf8_trim(column, _SPACES) for column in whole], np.concatenate(lines)

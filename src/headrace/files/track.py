@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
 import numpy as np
 
@@ -9,6 +10,8 @@ from headrace.case.base import Floats, Ints
 from headrace.case.grid import iso_time
 from headrace.case.series import Series
 from headrace.files import sizes
+from headrace.files.dates import DAY_S
+from headrace.files.zones import instants_of, wall_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +45,7 @@ def span(stretch_s: Ints, timezone: str) -> str:
     return f"from {iso_time(stretch_s[0], timezone)} to {iso_time(stretch_s[1], timezone)}"
 
 
-def filled(series: Series) -> Series:
+def filled(series: Series, timezone: str) -> Series:
     """The series with a straight line across each gap, at the resolution before the gap."""
     before = np.flatnonzero(series.ends_s[:-1] < series.starts_s[1:])
     if not len(before):
@@ -54,7 +57,12 @@ def filled(series: Series) -> Series:
     gap = np.repeat(np.arange(len(before)), counts)
     within = np.arange(counts.sum()) - (np.cumsum(counts) - counts)[gap]
     added = series.ends_s[before][gap] + widths[gap] * within // counts[gap]
-    edges = np.sort(np.concatenate([series.starts_s, added, series.ends_s[-1:]]))
+    # Missing days start at local midnight, even across a change of the clocks.
+    zone = ZoneInfo(timezone)
+    daily = (lengths >= DAY_S - 3600) & (wall_of(series.ends_s[before], zone) % DAY_S == 0)
+    midnights = (wall_of(added[daily[gap]], zone) + DAY_S // 2) // DAY_S * DAY_S
+    added[daily[gap]] = instants_of(midnights, zone)[0]
+    edges = np.unique(np.concatenate([series.starts_s, added, series.ends_s[-1:]]))
     values = np.interp(edges[:-1] + edges[1:], series.starts_s + series.ends_s, series.values)
     return Series.over(edges, values)
 
@@ -69,4 +77,4 @@ def with_gaps_noted(
     count = "a gap" if len(gaps) == 1 else f"{len(gaps):,} gaps, the first"
     outcome = "Filled by interpolation." if fill_gaps else "Pass --fill-gaps to interpolate."
     note = f"{place}: {count} {span(gaps[0], timezone)}. {outcome}"
-    return filled(series) if fill_gaps else series, [note]
+    return filled(series, timezone) if fill_gaps else series, [note]

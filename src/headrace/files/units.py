@@ -42,7 +42,7 @@ _UNITS: tuple[tuple[str, Kind | None, float, float], ...] = (
     ("mw", Kind.POWER, 1, 1),
     ("kw", Kind.POWER, 1, 1000),
     ("gw", Kind.POWER, 1000, 1),
-    (rf"[kmg]wh|h{_CUBIC}|mm(?:/\w+)?", None, 1, 1),
+    (rf"[kmg]wh|h{_CUBIC}|mm(?:/\w+)?|chf|gbp|usd|pln|czk|huf|sek|nok|dkk", None, 1, 1),
 )
 _ANY = re.compile(r"(?<![^\W_])(?:" + "|".join(f"({row[0]})" for row in _UNITS) + r")(?![^\W_])")
 _FOREIGN = re.compile(

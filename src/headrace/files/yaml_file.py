@@ -1,6 +1,7 @@
 """A YAML file checked against a model, with each problem told by line and key."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Generic, TypeVar, get_args
@@ -107,8 +108,7 @@ def read_document(
         if not pruned:
             _tell(document, model, errors)
         pruned = True
-        # From the last, so that the positions of the earlier ones hold.
-        if not all(_prune(document, key) for key in sorted(errors, key=_order, reverse=True)):
+        if not _prune(document, errors):
             break
     return document
 
@@ -163,8 +163,8 @@ def _respell(document: Document[M], model: type[M], key: Key, error: ErrorDetail
     parent, name, kind = _at(document.tree, key[:-1]), key[-1], error["type"].split("_")[0]
     value = parent[name]
     if kind == "extra":
-        free = [known for known in _keys_at(model, key[:-1]) if known not in parent]
-        if not (meant := nearest(str(name), free)):
+        meant = nearest(str(name), _keys_at(model, key[:-1]))
+        if meant is None or meant in parent:
             return False
         if fold(meant) != fold(str(name)):
             document.problem(key, f"unknown key. Did you mean {meant!r}?")
@@ -236,15 +236,17 @@ def _cause(key: Key, error: ErrorDetails, known: list[str]) -> str:
     return f"{quoted(value)} does not fit. It should {rule}."
 
 
-def _prune(document: Document[M], key: Key) -> bool:
-    """Take a faulty part out; False if the file is nothing without it."""
-    while key and not _has(_at(document.tree, key[:-1]), key[-1]):
-        key = key[:-1]
-    document.faulty.add(key)
-    if not key:
+def _prune(document: Document[M], keys: Iterable[Key]) -> bool:
+    """Take faulty parts out, and whatever lacks a key; False if that leaves nothing."""
+    tree = document.tree
+    parts = {key if key and _has(_at(tree, key[:-1]), key[-1]) else key[:-1] for key in keys}
+    document.faulty |= parts
+    if () in parts:
         return False
-    parent = _at(document.tree, key[:-1])
-    if isinstance(parent, Items):
-        del parent.lines[int(key[-1])]
-    del parent[key[-1]]
+    # From the last, so that the positions of the earlier ones hold.
+    for key in sorted(parts, key=_order, reverse=True):
+        parent = _at(tree, key[:-1])
+        if isinstance(parent, Items):
+            del parent.lines[int(key[-1])]
+        del parent[key[-1]]
     return True
