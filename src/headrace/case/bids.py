@@ -26,11 +26,21 @@ class Bids:
             tuple(np.array([power], dtype=float) for power in power_mw),
         )
 
+    @property
+    def has_curves(self) -> bool:
+        return any(len(curve) > 1 for curve in self.power_mw)
+
     def cleared_mw(self, prices_eur_mwh: Floats) -> Floats:
-        """What each period sells at its price: linear between points, flat beyond the ends."""
-        curves = zip(prices_eur_mwh, self.prices_eur_mwh, self.power_mw, strict=True)
-        return np.array(
-            [np.interp(at, xs, ys) if len(ys) > 1 else ys[0] for at, xs, ys in curves], dtype=float
+        """What each period (the last axis) sells: linear between points, flat beyond the ends."""
+        by_period = np.moveaxis(prices_eur_mwh, -1, 0)
+        curves = zip(by_period, self.prices_eur_mwh, self.power_mw, strict=True)
+        return np.stack([np.interp(at, np.nan_to_num(xs), ys) for at, xs, ys in curves], axis=-1)
+
+    def shifted(self, price_eur_mwh: Floats, power_mw: Floats) -> Self:
+        """Each period's curve moved along both axes."""
+        return type(self)(
+            tuple(xs + by for xs, by in zip(self.prices_eur_mwh, price_eur_mwh, strict=True)),
+            tuple(ys + by for ys, by in zip(self.power_mw, power_mw, strict=True)),
         )
 
     def frame(self, grid: TimeGrid) -> pd.DataFrame:

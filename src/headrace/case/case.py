@@ -55,6 +55,16 @@ class Case:
         return Scenario(self.inflows.reference, self.prices.reference, self.generation.reference)
 
     @property
+    def ensembles(self) -> tuple[Ensemble, Ensemble, Ensemble]:
+        """In the order of `Members` and of `Scenario.series`."""
+        return self.inflows, self.prices, self.generation
+
+    @property
+    def asset_steps(self) -> int:
+        """The size of one dispatch: its plants and storage assets, times its steps."""
+        return (len(self.cascade.plants) + len(self.cascade.storages)) * self.grid.steps
+
+    @property
     def shape(self) -> tuple[int, int, int]:
         """The number of inflow, price and generation members."""
         return len(self.inflows), len(self.prices), len(self.generation)
@@ -72,6 +82,13 @@ class Case:
             self.prices.members[members.price],
             self.generation.members[members.generation],
         )
+
+    def with_ensembles(self, inflows: Ensemble, prices: Ensemble, generation: Ensemble) -> Self:
+        return replace(self, inflows=inflows, prices=prices, generation=generation)
+
+    def knowing(self, scenario: Scenario) -> Self:
+        """The same morning with one certain forecast."""
+        return self.with_ensembles(*(Ensemble.certain(series) for series in scenario.series))
 
     def with_situation(self, **changes: Any) -> Self:
         return replace(self, situation=self.situation.model_copy(update=changes))

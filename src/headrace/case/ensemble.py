@@ -49,3 +49,12 @@ class Scenario:
     """One value a step."""
     generation_mw: Floats
     """Wind and solar farms by steps: the power that they could make."""
+
+    @property
+    def series(self) -> tuple[Floats, Floats, Floats]:
+        return self.inflow_m3s, self.price_eur_mwh, self.generation_mw
+
+    def moved(self, origin: "Scenario", target: "Scenario") -> "Scenario":
+        """The scenario that differs from `target` as this one does from `origin`."""
+        parts = zip(self.series, origin.series, target.series, strict=True)
+        return Scenario(*(own + (after - before) for own, before, after in parts))

@@ -1,8 +1,11 @@
 """The second stage: the true Q of Eq. 4, one scenario after another on a warm solver."""
 
+import threading
 import time
 from dataclasses import dataclass
 from typing import Any
+
+import numpy as np
 
 from headrace.case.base import Floats
 from headrace.case.ensemble import Scenario
@@ -10,7 +13,7 @@ from headrace.case.errors import OutOfTimeError
 from headrace.dispatch.compiled import Dispatch
 from headrace.dispatch.discrete import Problem, solve_discrete
 from headrace.dispatch.program import Solution, Status
-from headrace.dispatch.solver import Effort, Solver, new_solver
+from headrace.dispatch.solver import HIGHS, Effort, Highs, Solver, new_solver
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,23 +35,41 @@ class Outcome:
     dispatch: Dispatch
 
 
+class WarmStart:
+    """A case's dispatch and the optimal basis of its reference, from which solvers set out."""
+
+    def __init__(self, dispatch: Dispatch, solver: str = HIGHS, basis: Any = None) -> None:
+        self.dispatch, self._solver = dispatch, solver
+        if basis is None and solver == HIGHS:
+            cold = Highs()
+            cold.solve(dispatch.program(dispatch.case.reference), Effort())
+            basis = cold.basis
+        self._basis, self._soft, self._lock = basis, list[WarmStart](), threading.Lock()
+
+    def new_solver(self) -> Solver:
+        solver = new_solver(Effort(self._solver))
+        solver.basis = self._basis
+        return solver
+
+    def softened(self) -> "WarmStart":
+        with self._lock:
+            if not self._soft:
+                self._soft.append(WarmStart(self.dispatch.softened(), self._solver))
+        return self._soft[0]
+
+
 class Recourse:
     """Solves scenarios of one case. The nearer each is to the one before, the faster."""
 
-    def __init__(self, dispatch: Dispatch, effort: Effort, basis: Any = None) -> None:
-        self.effort = effort
-        self._hard = dispatch, new_solver(effort)
-        self._hard[1].basis = basis
+    def __init__(self, start: WarmStart, effort: Effort) -> None:
+        self.effort, self._start = effort, start
+        self._hard = start.dispatch, start.new_solver()
         self._soft: tuple[Dispatch, Solver] | None = None
-        self._hopeless: Scenario | None = None
+        self._hopeless: Floats | None = None
 
     @property
     def solver_seconds(self) -> float:
         return self._hard[1].seconds + (self._soft[1].seconds if self._soft else 0.0)
-
-    @property
-    def basis(self) -> Any:
-        return self._hard[1].basis
 
     def solve(
         self, scenario: Scenario, bids_mw: Floats | None, *, relaxed: bool = False
@@ -56,13 +77,14 @@ class Recourse:
         """Q for these bids or, without them, the revenue with perfect foresight."""
         began, (dispatch, solver) = time.perf_counter(), self._hard
         solved = None
-        if scenario is not self._hopeless:
+        if self._hopeless is None or not np.array_equal(scenario.inflow_m3s, self._hopeless):
             solved = self._attempt(dispatch, solver, scenario, bids_mw, relaxed)
         if penalised := solved is None:
-            # Without a band on the imbalance, no bid can make this scenario feasible.
+            # Without a band on the imbalance, only the water is to blame.
             if dispatch.case.situation.market.imbalance_mw is None:
-                self._hopeless = scenario
-            self._soft = self._soft or (dispatch.softened(), new_solver(self.effort))
+                self._hopeless = scenario.inflow_m3s
+            soft = self._start.softened()
+            self._soft = self._soft or (soft.dispatch, soft.new_solver())
             dispatch, solver = self._soft
             solved = self._attempt(dispatch, solver, scenario, bids_mw, relaxed)
         assert solved is not None, "an elastic dispatch is always feasible"

@@ -30,6 +30,10 @@ class Replay:
     revenue_eur: float
     violations: tuple[Violation, ...]
 
+    def require_no_violation(self) -> None:
+        for violation in self.violations:
+            _require(str(violation), False)
+
 
 def unit_of(quantity: str) -> str:
     return UNITS[quantity.rsplit("_", 1)[1]]

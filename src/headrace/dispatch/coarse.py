@@ -1,0 +1,41 @@
+"""A copy of a case with one step a market period, which solves about twenty times faster."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from headrace.case.case import Case, past_flow_m3s
+from headrace.case.ensemble import Ensemble, Scenario
+from headrace.case.grid import TimeGrid
+
+
+def coarse_scenario(scenario: Scenario, grid: TimeGrid) -> Scenario:
+    return Scenario(*(grid.period_means(series) for series in scenario.series))
+
+
+def coarse_case(case: Case) -> Case:
+    grid, size = case.grid, case.grid.steps_per_period
+    if size == 1:
+        return case
+
+    def ensemble(fine: Ensemble) -> Ensemble:
+        means = grid.period_means(fine.reference), grid.period_means(fine.members)
+        return Ensemble(*means, fine.names)
+
+    def past(observed: float | tuple[float, ...]) -> tuple[float, ...]:
+        steps = size * (np.size(observed) // size + 2)
+        return tuple(past_flow_m3s(observed, steps).reshape(-1, size).mean(axis=1).tolist())
+
+    keys = "past_discharge_m3s", "past_spill_m3s"
+    plants = {
+        name: state.model_copy(update={key: past(getattr(state, key)) for key in keys})
+        for name, state in case.situation.plants.items()
+    }
+    return replace(
+        case.with_situation(step_minutes=grid.period_minutes, plants=plants),
+        prices=ensemble(case.prices),
+        inflows=ensemble(case.inflows),
+        generation=ensemble(case.generation),
+        commitment_mw=grid.period_means(case.commitment_mw),
+        fixed_generation_mw=grid.period_means(case.fixed_generation_mw),
+    )

@@ -1,0 +1,158 @@
+"""The proof (§5): bids by their true Q, on members that played no part in choosing them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from headrace.case.base import Floats, Progress, no_progress
+from headrace.case.bids import Bids
+from headrace.case.case import Case
+from headrace.case.gain import Gain
+from headrace.planner.comparison import Earnings, Sample
+from headrace.planner.curves import Knots
+from headrace.planner.evaluation import solve_all
+from headrace.planner.first_stage import Settled
+from headrace.planner.methods import Planner, default_refinement
+from headrace.planner.options import Options
+from headrace.planner.refinement import refine_coarsely, refine_wholly
+from headrace.surrogate import scenarios
+from headrace.surrogate.compute import Compute
+from headrace.surrogate.model import Model
+from headrace.surrogate.pieces import Moved
+from headrace.surrogate.scores import Scores, score
+
+
+@dataclass(frozen=True, eq=False)
+class Assessed:
+    """One model's bids against the deterministic ones."""
+
+    bids: Bids
+    gain: Gain
+    reference_revenue_eur: float
+    predicted_eur: Floats
+    """The model's Q at its own bids, in the scenarios of `gain.revenues_eur`."""
+    deterministic_predicted_eur: Floats
+    scores: Scores
+    """Of the predictions at its own bids (Figure 11)."""
+    deterministic_scores: Scores
+    deterministic_reference_eur: float
+
+    @property
+    def objective_ratio(self) -> float:
+        """§5.2's first ratio: Eq. 3 of the deterministic bids over that of these."""
+        stochastic_eur = self.gain.deterministic_eur + self.gain.gain_eur
+        return self.gain.deterministic_eur / stochastic_eur if stochastic_eur else 1.0
+
+    @property
+    def reference_ratio(self) -> float:
+        """§5.2's second ratio: the reference revenue of these bids over the deterministic one."""
+        baseline_eur = self.deterministic_reference_eur
+        return self.reference_revenue_eur / baseline_eur if baseline_eur else 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Assessment:
+    deterministic_bids: Bids
+    models: dict[str, Assessed]
+
+
+def compare(
+    planner: Planner, sample: Sample, candidates: list[Settled], compute: Compute
+) -> list[Gain]:
+    """The gain of each candidate, with the perfect-foresight bound, on the full model."""
+    every = [planner.baseline, *candidates]
+    bids: list[Bids | None] = [None, *(settled.bids for settled in every)]
+    effort = replace(planner.effort, deadline=np.inf)
+    solved = solve_all(sample.case, sample.members, bids, effort, compute, "Assessing")
+    references = [planner.first.anchor.revenue_eur, *(settled.revenue_eur for settled in every)]
+    foresight, baseline, *others = (
+        Earnings(reference, rows["q_eur"].to_numpy(), rows["penalised"].to_numpy())
+        for reference, rows in zip(references, solved, strict=True)
+    )
+    return [sample.gain(earnings, baseline, planner.options, foresight) for earnings in others]
+
+
+def assess(
+    case: Case, proof: Sample, models: Mapping[str, Model], options: Options, compute: Compute
+) -> Assessment:
+    """Solve Eq. 7 on `case` with each model, and judge its bids on the sample."""
+    planner = Planner(case, options.model_copy(update={"time_limit_seconds": None}))
+    candidates = [planner.solve_model(model)[0].settled for model in models.values()]
+    gains = compare(planner, proof, candidates, compute)
+    assessed = {
+        name: _assessed(planner, proof, models[name], settled, gain)
+        for name, settled, gain in zip(models, candidates, gains, strict=True)
+    }
+    return Assessment(planner.baseline.bids, assessed)
+
+
+def _assessed(
+    planner: Planner, proof: Sample, model: Model, settled: Settled, gain: Gain
+) -> Assessed:
+    surrogate, grid = Moved(model.surrogate, model.anchor, planner.first.anchor), proof.case.grid
+    outcomes = [proof.case.scenario(members) for members in proof.members]
+
+    def predictions(bids: Bids) -> Floats:
+        cleared = [bids.cleared_mw(grid.delivery_means(one.price_eur_mwh)) for one in outcomes]
+        return np.array(
+            [surrogate.predict(*point) for point in zip(cleared, outcomes, strict=True)]
+        )
+
+    own, baseline = predictions(settled.bids), predictions(planner.baseline.bids)
+    revenue_eur = planner.baseline.revenue_eur
+    return Assessed(
+        *(settled.bids, gain, settled.revenue_eur, own, baseline),
+        scores=score(gain.revenues_eur, own, revenue_eur),
+        deterministic_scores=score(gain.deterministic_revenues_eur, baseline, revenue_eur),
+        deterministic_reference_eur=revenue_eur,
+    )
+
+
+def frontier(
+    case: Case,
+    proof: Sample,
+    weights: list[float],
+    options: Options,
+    compute: Compute,
+    progress: Progress = no_progress,
+) -> pd.DataFrame:
+    """Expected revenue against CVaR on the sample, for planes refined at each CVaR weight.
+
+    Columns: `bids` (`deterministic` or `stochastic`), `cvar_weight`, `expected_eur`, `cvar_eur`.
+    """
+    options = options.model_copy(update={"time_limit_seconds": None})
+    planner, knots, size = (
+        Planner(case, options),
+        Knots.of(case, options.bid_points),
+        default_refinement(case),
+    )
+    blend = options.bid_points > 1
+    working = scenarios.reduced_set(case, size.scenarios, options.seed, blend_prices=blend)
+    candidates = []
+    for done, weight in enumerate(weights):
+        progress("Tracing the frontier", done, len(weights))
+        planner.options = own = options.model_copy(update={"cvar_weight": weight})
+        if proof.held_out:
+            refined = refine_coarsely(
+                planner.first, working, knots, own, size.rounds, planner.effort
+            )
+        else:
+            refined = refine_wholly(planner.first, knots, own, planner.effort)
+        candidates.append(planner.solve_with(refined.cuts.pieces(case), knots).settled)
+    progress("Tracing the frontier", len(weights), len(weights))
+    gains = compare(planner, proof, candidates, compute)
+    revenues = [gains[0].deterministic_revenues_eur, *(gain.revenues_eur for gain in gains)]
+    tail, shares = (
+        options.model_copy(update={"cvar_weight": 1}),
+        np.full(len(proof.members), 1 / len(proof.members)),
+    )
+    return pd.DataFrame(
+        {
+            "bids": ["deterministic", *["stochastic"] * len(weights)],
+            "cvar_weight": [np.nan, *weights],
+            "expected_eur": [values.mean() for values in revenues],
+            "cvar_eur": [tail.utilities_eur(values, shares).mean() for values in revenues],
+        }
+    )

@@ -1,0 +1,74 @@
+"""Eq. 5: every scenario's dispatch in one program."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from headrace.case.case import Case
+from headrace.case.errors import InputError
+from headrace.dispatch.compiled import Dispatch
+from headrace.dispatch.discrete import Problem, solve_discrete
+from headrace.dispatch.program import Solution, Status, side_by_side
+from headrace.dispatch.solver import new_solver
+from headrace.planner.curves import Knots
+from headrace.planner.first_stage import FirstStage
+from headrace.planner.master import Bidding, on_columns
+from headrace.planner.options import Options
+from headrace.planner.pool import Pool
+from headrace.surrogate.scenarios import WorkingSet, most_whole_scenarios
+
+
+def require_small(case: Case) -> None:
+    if case.scenario_count > (most := most_whole_scenarios(case)):
+        raise InputError(
+            f"The extensive form is too large: the case has {case.scenario_count:,} scenarios, and "
+            f"at {case.asset_steps:,} plant steps each the limit is {most:,}. Use --method "
+            "surrogate, or keep fewer members."
+        )
+
+
+def solve_extensive(
+    first: FirstStage, working: WorkingSet, knots: Knots, options: Options
+) -> tuple[Bidding, Solution]:
+    """A scenario that no bids make feasible enters with its penalised value, as in Eq. 4."""
+    hard = first.warm_start.dispatch
+    bidding, solution = _solve(first, [hard] * len(working.scenarios), working, knots, options)
+    if solution.status == Status.INFEASIBLE:
+        outcomes = Pool(first.warm_start, working.scenarios, first.effort).solve(None)
+        dispatches = [outcome.dispatch for outcome in outcomes]
+        bidding, solution = _solve(first, dispatches, working, knots, options)
+    if solution.status == Status.INFEASIBLE:
+        # Each scenario has feasible bids of its own, but none keep all inside the band.
+        soft = [first.warm_start.softened().dispatch] * len(working.scenarios)
+        bidding, solution = _solve(first, soft, working, knots, options)
+    return bidding, solution
+
+
+def _solve(
+    first: FirstStage,
+    dispatches: list[Dispatch],
+    working: WorkingSet,
+    knots: Knots,
+    options: Options,
+) -> tuple[Bidding, Solution]:
+    alone = Bidding.of(first, knots)
+    copies = list(zip(dispatches, working.scenarios, strict=True))
+    programs = [dispatch.program(scenario) for dispatch, scenario in copies]
+    offsets = alone.program.width + np.cumsum([0, *(program.width for program in programs)])
+    whole = side_by_side([alone.program, *programs], np.append(1, np.zeros(len(programs))))
+    placed = list(zip(dispatches, offsets[:-1].tolist(), strict=True))
+    bid_columns = np.concatenate([dispatch.bid_columns + offset for dispatch, offset in placed])
+    prices = np.array([scenario.price_eur_mwh for scenario in working.scenarios])
+    costs = sparse.block_diag([sparse.csr_array(program.cost[np.newaxis]) for program in programs])
+    revenues = on_columns(whole.width, (np.arange(offsets[0], offsets[-1]), costs))
+    constants = np.array([program.constant for program in programs])
+    bidding = replace(alone, program=whole).clearing_into(bid_columns, prices)
+    bidding = bidding.valuing(revenues, constants, working.probabilities, options)
+    structures = [
+        (dispatch.structure, offset) for dispatch, offset in [(first.dispatch, 0), *placed]
+    ]
+    solver = new_solver(first.effort)
+    solution = solve_discrete(Problem(bidding.program, structures), solver, first.effort)
+    first.solver.seconds += solver.seconds
+    return alone, solution

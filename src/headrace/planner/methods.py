@@ -1,0 +1,290 @@
+"""Planning a case by Eq. 2, 5 or 7. Each method starts from the deterministic plan and holds it."""
+
+import time
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from headrace.case.base import Floats, Progress, no_progress
+from headrace.case.case import Case
+from headrace.case.errors import InputError, OutOfTimeError
+from headrace.case.gain import Gain
+from headrace.case.plan import Plan
+from headrace.dispatch.compiled import Structures
+from headrace.dispatch.discrete import SMALL_ASSET_STEPS
+from headrace.dispatch.program import Solution, Status
+from headrace.dispatch.solver import Effort
+from headrace.planner.comparison import Earnings, Judge, Sample, beats
+from headrace.planner.curves import Knots, on_ticks
+from headrace.planner.extensive import require_small, solve_extensive
+from headrace.planner.first_stage import FirstStage, Settled
+from headrace.planner.master import Bidding, objective_eur, with_pieces
+from headrace.planner.options import Options, Refinement
+from headrace.planner.refinement import refine_coarsely, refine_wholly
+from headrace.surrogate import scenarios
+from headrace.surrogate.model import Model
+from headrace.surrogate.pieces import Moved, Pieces
+
+Method = Literal["surrogate", "deterministic", "extensive"]
+
+HELD_OUT_SHARE = 0.3
+MOST_CHECKED = 24
+# Of the time that is left, the refinement takes this share and leaves the rest to its check.
+REFINING_SHARE = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """Stochastic bids with their plan, before it is known whether they go out."""
+
+    settled: Settled
+    status: Status
+    objective_eur: float
+    bound_eur: float
+
+
+def plan(
+    case: Case,
+    method: Method = "surrogate",
+    options: Options | None = None,
+    model: Model | None = None,
+    progress: Progress = no_progress,
+    structures: Structures | None = None,
+) -> Plan:
+    """Bids and a replayed plan. Without a model, `surrogate` fits one on the spot."""
+    began = time.perf_counter()
+    if model is not None:
+        if method != "surrogate":
+            raise InputError(
+                f"--model serves only --method surrogate, not {method}. Leave one out."
+            )
+        model.require_fit_for(case)
+    if method == "extensive":
+        require_small(case)
+    planner = Planner(case, options or Options(), progress, structures)
+    try:
+        if method == "deterministic":
+            result = planner.deterministic()
+        elif method == "extensive":
+            result = planner.extensive()
+        elif model is not None:
+            result = planner.registered(model)
+        else:
+            result = planner.whole() if scenarios.is_small(case) else planner.held_out()
+    except OutOfTimeError:
+        why = "the time limit came before stochastic ones were found and checked"
+        result = planner.fallen_back(method, why, status=Status.TIME_LIMIT)
+    return replace(
+        result,
+        seconds=time.perf_counter() - began,
+        solves=planner.solves,
+        solver_seconds=planner.first.solver.seconds + planner.solver_seconds,
+    )
+
+
+class Planner:
+    """The methods, on one morning's deterministic optimum."""
+
+    def __init__(
+        self,
+        case: Case,
+        options: Options,
+        progress: Progress = no_progress,
+        structures: Structures | None = None,
+    ) -> None:
+        self.case, self.options, self.progress, self.effort = (
+            case,
+            options,
+            progress,
+            options.effort(),
+        )
+        self.first = FirstStage(
+            case, self.effort, allow_violations=options.allow_violations, structures=structures
+        )
+        self.baseline = self.first.deterministic()
+        self.solves, self.solver_seconds = 0, 0.0
+
+    def deterministic(self) -> Plan:
+        solution, revenue = self.first.solution, self.baseline.revenue_eur
+        gap = replace(solution, objective=self.baseline.solution.objective).gap
+        return self.first.plan(self.baseline, "deterministic", solution.status, revenue, gap)
+
+    def extensive(self) -> Plan:
+        candidate = self.solve_extensive(scenarios.whole_set(self.case))
+        return self.as_plan(candidate, "extensive")
+
+    def solve_extensive(self, working: scenarios.WorkingSet) -> Candidate:
+        knots = Knots.of(self.case, self.options.bid_points)
+        bidding, solution = solve_extensive(self.first, working, knots, self.options)
+        settled = self._settle(bidding, solution)
+        bound_eur = bidding.proven_eur(solution)
+        return Candidate(
+            settled, solution.status, bound_eur - solution.bound + solution.objective, bound_eur
+        )
+
+    def solve_with(self, pieces: Pieces, knots: Knots) -> Candidate:
+        """Eq. 7."""
+        master = with_pieces(Bidding.of(self.first, knots), pieces, self.options)
+        solution = Solution.none(Status.INFEASIBLE)
+        if region := pieces.region:
+            ends = knots.quantities_mw(region.low), knots.quantities_mw(region.high)
+            solution = self.first.solve(master.within(*ends))
+        if solution.status == Status.INFEASIBLE:
+            solution = self.first.solve(master.program)
+        settled = self._settle(master, solution)
+        return Candidate(
+            settled,
+            solution.status,
+            self._predicted_eur(settled, pieces),
+            master.proven_eur(solution),
+        )
+
+    def solve_model(self, model: Model) -> tuple[Candidate, Pieces]:
+        """Eq. 7 with a model that may have been fitted earlier in the morning."""
+        pieces = Moved(model.surrogate, model.anchor, self.first.anchor).pieces(self.case)
+        points = self.options.bid_points if model.surrogate.follows_prices else 1
+        return self.solve_with(pieces, Knots.of(self.case, points)), pieces
+
+    def registered(self, model: Model) -> Plan:
+        """Its bids were judged when it was trained, so they are not judged again."""
+        (candidate, pieces), card = self.solve_model(model), model.card
+        warnings, curves = model.warnings_for(self.case), candidate.settled.bids.has_curves
+        if self.options.bid_points > 1 and not model.surrogate.follows_prices:
+            warnings += (f"A {card.family} model bids fixed quantities, whatever --bid-points is.",)
+        elif card.bid_points != self.options.bid_points:
+            warnings += (
+                f"The model was judged with --bid-points {card.bid_points}, so what it gains with "
+                f"{self.options.bid_points} has not been measured.",
+            )
+        result, merit = self.as_plan(candidate, "surrogate"), card.merit
+        if merit and not beats(merit.gain_eur, merit.low_eur, curves=curves):
+            why = f"the model's bids {_shortfall(merit.gain_eur)} when it was trained"
+            if self.options.fall_back:
+                result = self.fallen_back(
+                    "surrogate", why, self._predicted_eur(self.baseline, pieces)
+                )
+            else:
+                warnings += (f"These bids are not proven: {why}.",)
+        return replace(result, warnings=result.warnings + warnings)
+
+    def whole(self) -> Plan:
+        """Refine on every scenario until the gap closes; the result needs no hold-out."""
+        case, first, options = self.case, self.first, self.options
+        knots, working = Knots.of(case, options.bid_points), scenarios.whole_set(case)
+        refined = refine_wholly(first, knots, options, self._sooner(), self.progress)
+        self._count(refined.solves, refined.solver_seconds)
+        judge = self._judge(Sample.whole(case))
+        foresight = Earnings.of(first.anchor.revenue_eur, judge.pool.solve(None))
+        bids = on_ticks(knots.bids(refined.quantities_mw), case.situation.market)
+        settled = Bidding.of(first, knots).settle(bids, first.solution.values) or self.baseline
+        gain, status = judge.gain(settled, foresight), refined.status
+        bound_eur = min(refined.bound_eur, gain.foresight_eur or np.inf)
+        unexplained = bound_eur - gain.deterministic_eur - max(gain.gain_eur, 0)
+        exact = case.asset_steps <= SMALL_ASSET_STEPS and case.scenario_count <= 100
+        if exact and unexplained > max(options.gap or 0, 1e-4) * abs(bound_eur) + 0.01:
+            # Planes of the relaxation cannot see integer physics; at this size Eq. 5 can.
+            other = self.solve_extensive(working)
+            status, bound_eur = other.status, other.bound_eur
+            if (better := judge.gain(other.settled, foresight)).gain_eur > gain.gain_eur:
+                settled, gain = other.settled, better
+        self._count(judge.pool.solves, judge.pool.solver_seconds)
+        candidate = Candidate(settled, status, gain.deterministic_eur + gain.gain_eur, bound_eur)
+        return self.judged(candidate, gain, gain.deterministic_eur)
+
+    def held_out(self, refinement: Refinement | None = None) -> Plan:
+        """Refine on some members, and check the bids on the others with the full model."""
+        options, refinement = self.options, refinement or default_refinement(self.case)
+        shares = [1 - HELD_OUT_SHARE, HELD_OUT_SHARE]
+        learning, held = scenarios.split_members(self.case, shares, options.seed)
+        knots = Knots.of(learning, options.bid_points)
+        working = scenarios.reduced_set(
+            learning, refinement.scenarios, options.seed, blend_prices=options.bid_points > 1
+        )
+        refined = refine_coarsely(
+            self.first, working, knots, options, refinement.rounds, self._sooner(), self.progress
+        )
+        self._count(refined.solves, refined.solver_seconds)
+        pieces = refined.cuts.pieces(learning)
+        candidate = self.solve_with(pieces, knots)
+        if refined.status == Status.TIME_LIMIT:
+            candidate = replace(candidate, status=refined.status)
+        self.progress("Checking the bids", 0, 2)
+        count = min(max(*held.shape, 8), MOST_CHECKED)
+        judge = self._judge(Sample.drawn(held, count, options.seed))
+        self.progress("Checking the bids", 1, 2)
+        gain = judge.gain(candidate.settled)
+        self.progress("Checking the bids", 2, 2)
+        self._count(judge.pool.solves, judge.pool.solver_seconds)
+        return self.judged(candidate, gain, self._predicted_eur(self.baseline, pieces))
+
+    def judged(self, candidate: Candidate, gain: Gain, baseline_eur: float) -> Plan:
+        """The candidate if it beats the deterministic bids, or else those."""
+        result = self.as_plan(candidate, "surrogate")
+        warnings: tuple[str, ...] = ()
+        if not beats(gain.gain_eur, gain.low_eur, curves=candidate.settled.bids.has_curves):
+            where = "held-out" if gain.held_out else "all"
+            why = f"the stochastic ones {_shortfall(gain.gain_eur)} on {where} scenarios"
+            if self.options.fall_back:
+                result = self.fallen_back("surrogate", why, baseline_eur, candidate.status)
+            else:
+                warnings = (f"These bids are not proven against the deterministic ones: {why}.",)
+        if gain.penalised:
+            warnings += (
+                f"{gain.penalised} of the {len(gain.revenues_eur)} scenarios checked cannot keep "
+                "every limit; their revenues are penalised.",
+            )
+        return replace(result, gain=gain, warnings=result.warnings + warnings)
+
+    def fallen_back(
+        self, method: str, why: str, objective: float | None = None, status: Status | None = None
+    ) -> Plan:
+        result = self.deterministic()
+        if status is not None and status != Status.OPTIMAL and not result.violations:
+            result = replace(result, status=status.value)
+        return replace(
+            result,
+            method=method,
+            objective_eur=result.objective_eur if objective is None else objective,
+            fell_back=True,
+            warnings=(*result.warnings, f"These are the deterministic bids: {why}."),
+        )
+
+    def as_plan(self, candidate: Candidate, method: str) -> Plan:
+        objective, bound = candidate.objective_eur, candidate.bound_eur
+        gap = max(bound - objective, 0) / max(abs(bound), 1)
+        return self.first.plan(candidate.settled, method, candidate.status, objective, gap)
+
+    def _settle(self, bidding: Bidding, solution: Solution) -> Settled:
+        if not solution.found:
+            raise OutOfTimeError("The time limit came before stochastic bids were found.")
+        return bidding.settle(bidding.bids(solution), solution.values) or self.baseline
+
+    def _predicted_eur(self, settled: Settled, pieces: Pieces) -> float:
+        values: Floats = pieces.values_eur(settled.bids, self.case.grid)
+        return objective_eur(
+            self.first, settled.revenue_eur, values, pieces.probabilities, self.options
+        )
+
+    def _judge(self, sample: Sample) -> Judge:
+        return Judge(self.first.warm_start, sample, self.baseline, self.options, self.effort)
+
+    def _sooner(self) -> Effort:
+        deadline = time.monotonic() + REFINING_SHARE * self.effort.seconds_left
+        return replace(self.effort, deadline=deadline)
+
+    def _count(self, solves: int, solver_seconds: float) -> None:
+        self.solves += solves
+        self.solver_seconds += solver_seconds
+
+
+def default_refinement(case: Case) -> Refinement:
+    """Fewer scenarios where even the coarse copy is large, as in a 15-minute market."""
+    coarse_size = case.asset_steps // case.grid.steps_per_period
+    return Refinement(scenarios=int(np.clip(43_200 // coarse_size, 48, 120)))
+
+
+def _shortfall(gain_eur: float) -> str:
+    if gain_eur > 0.005:
+        return f"gained {gain_eur:,.0f} EUR, which is within the noise,"
+    return f"earned {-gain_eur:,.0f} EUR less" if gain_eur < -0.5 else "earned no more"

@@ -1,0 +1,230 @@
+"""Incremental refinement: solve Eq. 7, solve the true Q at its bids, add the planes, repeat."""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from headrace.case.base import Floats, Progress, no_progress
+from headrace.case.ensemble import Scenario
+from headrace.case.errors import OutOfTimeError
+from headrace.dispatch.coarse import coarse_case, coarse_scenario
+from headrace.dispatch.discrete import SMALL_ASSET_STEPS
+from headrace.dispatch.program import Program, Status
+from headrace.dispatch.recourse import Outcome, Recourse
+from headrace.dispatch.solver import Effort, new_solver
+from headrace.planner.curves import Knots
+from headrace.planner.first_stage import FirstStage
+from headrace.planner.master import Bidding, objective_eur, with_pieces
+from headrace.planner.options import Options
+from headrace.planner.pool import Pool
+from headrace.surrogate.cuts import Cuts
+from headrace.surrogate.pieces import Region
+from headrace.surrogate.scenarios import WorkingSet, whole_set
+
+# The first radius of the trust region, as a share of the range of a bid.
+FIRST_RADIUS = 0.04
+MOST_ROUNDS = 300
+
+
+@dataclass(frozen=True, eq=False)
+class Refined:
+    cuts: Cuts
+    quantities_mw: Floats
+    """The best points that were tried."""
+    bound_eur: float
+    """On Eq. 3 over the working scenarios."""
+    status: Status
+    solves: int
+    solver_seconds: float
+
+
+class Refiner:
+    """The planes so far, and the best bids tried, around which the next ones are sought."""
+
+    def __init__(
+        self, first: FirstStage, working: WorkingSet, knots: Knots, options: Options, effort: Effort
+    ) -> None:
+        self.first, self.working, self.knots, self.options = first, working, knots, options
+        self.effort, self.pool = effort, Pool(first.warm_start, working.scenarios, effort)
+        self._reference = Recourse(first.warm_start, effort)
+        self._bidding = Bidding.of(first, knots)
+        self._span_mw = np.ptp(first.dispatch.bid_range_mw, axis=0)[knots.period_of_point]
+        self._rounds: list[list[Outcome]] = []
+        self.best_mw, self.best_eur = first.anchor.bids_mw[knots.period_of_point], -np.inf
+        self.radius, self.bound_eur, self._offset_eur = FIRST_RADIUS, np.inf, 0.0
+
+    def run(self, rounds: int, tolerance: float, progress: Progress) -> Refined:
+        """Refine until the gap is within the tolerance, the rounds are done or the time is up."""
+        progress("Refining the bids", 0, rounds + 2)
+        foresight = self.pool.solve(None, relaxed=True)
+        self._rounds.append(foresight)
+        status = Status.TIME_LIMIT
+        with suppress(OutOfTimeError):
+            self._try(self.best_mw)
+            trial: Floats | None = self._regression(foresight)
+            promised_eur = np.inf
+            for done in range(rounds):
+                progress("Refining the bids", done + 2, rounds + 2)
+                if trial is None:
+                    break
+                before_eur, value_eur = self.best_eur, self._try(trial)
+                if np.isfinite(promised_eur):
+                    self._resize((value_eur - before_eur) / (promised_eur - before_eur))
+                if done + 1 < rounds:
+                    trial, promised_eur = self._propose(tolerance)
+            status = Status.OPTIMAL if trial is None else Status.FEASIBLE
+        progress("Refining the bids", rounds + 2, rounds + 2)
+        costs = self.pool.solves, self.pool.solver_seconds
+        return Refined(self._cuts(), self.best_mw, self.bound_eur, status, *costs)
+
+    def _try(self, quantities_mw: Floats) -> float:
+        case, bids = self.first.case, self.knots.bids(quantities_mw)
+        outcomes = self.pool.solve(bids, relaxed=True)
+        self._rounds.append(outcomes)
+        cleared = bids.cleared_mw(case.grid.delivery_means(case.prices.reference))
+        reference = self._reference.solve(case.reference, cleared, relaxed=True)
+        revenues = np.array([outcome.bound_eur for outcome in outcomes])
+        shares = self.working.probabilities
+        value = objective_eur(self.first, reference.bound_eur, revenues, shares, self.options)
+        if len(self._rounds) == 2:
+            self._offset_eur = self._excess_eur(reference)
+        value += self._offset_eur
+        out_of_band = reference.penalised and not self.first.dispatch.structure.elastic
+        if value > self.best_eur and not out_of_band:
+            self.best_mw, self.best_eur = quantities_mw, value
+        return value
+
+    def _excess_eur(self, reference: Outcome) -> float:
+        """What Eq. 3 loses to the reference's unavoidable violations, which Eq. 7 leaves out."""
+        excess = reference.dispatch.excess_cost(self.first.case.reference) @ reference.values
+        return -self.first.case.situation.reference_weight * float(excess)
+
+    def _resize(self, kept_share: float) -> None:
+        """Widen the region if the planes kept most of their promise; narrow it if they misled."""
+        if kept_share > 0.5:
+            self.radius = min(2 * self.radius, 1.0)
+        elif kept_share <= 0:
+            self.radius /= 2
+
+    def _propose(self, tolerance: float) -> tuple[Floats | None, float]:
+        """The optimum of Eq. 7 in the region and its value; None if no bids can gain enough."""
+        master = with_pieces(self._bidding, self._cuts().pieces(self.first.case), self.options)
+        while True:
+            reach = self.radius * self._span_mw
+            program = master.within(self.best_mw - reach, self.best_mw + reach)
+            solution = self.first.solver.solve(program, self.effort)
+            if not solution.found:
+                raise OutOfTimeError("The time limit came during the refinement.")
+            promised_eur = master.proven_eur(solution)
+            if self.radius >= 1:
+                self.bound_eur = min(self.bound_eur, promised_eur)
+            if promised_eur - self.best_eur > tolerance * max(abs(self.best_eur), 1):
+                return solution.values[master.points], promised_eur
+            if self.radius >= 1:
+                return None, promised_eur
+            self.radius = min(4 * self.radius, 1.0)
+
+    def _regression(self, foresight: list[Outcome]) -> Floats:
+        """The curves with the least imbalance cost if each scenario kept its own best schedule.
+
+        This is a quantile regression. It starts the rounds far nearer to their end than the
+        deterministic bids do.
+        """
+        case, market = self.first.case, self.first.case.situation.market
+        weight = case.situation.reference_weight
+        prices = np.vstack(
+            [self.pool.prices_eur_mwh, case.grid.delivery_means(case.prices.reference)]
+        )
+        best = np.append([outcome.bids_mw for outcome in foresight], self.first.anchor.bids_mw)
+        shares = np.append((1 - weight) * self.working.probabilities, weight)
+        cost = ((np.abs(prices) + 1e-3) * shares[:, np.newaxis]).ravel()
+        rises, own = self.knots.rises(), sparse.eye_array(len(best))
+        points, low, high = (
+            self._bidding.points,
+            self._bidding.program.low,
+            self._bidding.program.high,
+        )
+        penalties = market.surplus_penalty + 1e-6, market.shortfall_penalty + 1e-6
+        program = Program(
+            sparse.block_array(
+                [[self.knots.clearing(prices), own, -own], [rises, None, None]], format="csr"
+            ),
+            row_low=np.append(best, np.zeros(rises.shape[0])),
+            row_high=np.append(best, np.full(rises.shape[0], np.inf)),
+            low=np.append(low[points], np.zeros(2 * len(best))),
+            high=np.append(high[points], np.full(2 * len(best), np.inf)),
+            cost=np.append(np.zeros(len(points)), -np.outer(penalties, cost)),
+            constant=0.0,
+            integer=np.zeros(len(points) + 2 * len(best), dtype=bool),
+        )
+        solution = new_solver(self.effort).solve(program, self.effort)
+        return solution.values[: len(points)] if solution.found else self.best_mw
+
+    def _cuts(self) -> Cuts:
+        slopes = np.array([[one.slopes_eur_per_mw for one in row] for row in self._rounds])
+        slopes[0] = 0
+        values = np.array([[one.bound_eur for one in row] for row in self._rounds])
+        bids = np.array([[one.bids_mw for one in row] for row in self._rounds])
+        reach = self.radius * self._span_mw
+        region = Region(
+            self.knots.bids(self.best_mw - reach), self.knots.bids(self.best_mw + reach)
+        )
+        intercepts = values - (slopes * bids).sum(axis=-1)
+        return Cuts(
+            stacked(self.working.scenarios), self.working.probabilities, intercepts, slopes, region
+        )
+
+
+def stacked(scenarios: list[Scenario]) -> Scenario:
+    return Scenario(*map(np.array, zip(*(one.series for one in scenarios), strict=True)))
+
+
+def refine_wholly(
+    first: FirstStage,
+    knots: Knots,
+    options: Options,
+    effort: Effort,
+    progress: Progress = no_progress,
+) -> Refined:
+    """Planes of the full model in every scenario, until the gap closes."""
+    refiner = Refiner(first, whole_set(first.case), knots, options, effort)
+    tolerance = 1e-8 if first.case.asset_steps <= SMALL_ASSET_STEPS else 5e-5
+    return refiner.run(MOST_ROUNDS, tolerance, progress)
+
+
+def coarse_stage(first: FirstStage, effort: Effort) -> FirstStage:
+    return FirstStage(coarse_case(first.case), effort, allow_violations=True, relaxed=True)
+
+
+def refine_coarsely(
+    first: FirstStage,
+    working: WorkingSet,
+    knots: Knots,
+    options: Options,
+    rounds: int,
+    effort: Effort,
+    progress: Progress = no_progress,
+) -> Refined:
+    """Planes from a copy of the case with one step a period, moved onto the fine optimum.
+
+    The copy's own bids would lose more than there is to gain. How they differ from its own
+    deterministic bids carries over.
+    """
+    grid, coarse = first.case.grid, coarse_stage(first, effort)
+    rough = replace(working, scenarios=[coarse_scenario(one, grid) for one in working.scenarios])
+    refined = Refiner(coarse, rough, knots, options, effort).run(rounds, 1e-6, progress)
+    shift_mw = first.anchor.bids_mw - coarse.anchor.bids_mw
+    lift_eur = first.anchor.revenue_eur - coarse.anchor.revenue_eur
+    cuts = refined.cuts
+    assert cuts.region is not None
+    ends = cuts.region.low, cuts.region.high
+    cuts = replace(
+        cuts,
+        working=stacked(working.scenarios),
+        intercepts_eur=cuts.intercepts_eur - cuts.slopes_eur_per_mw @ shift_mw + lift_eur,
+        region=Region(*(end.shifted(0 * shift_mw, shift_mw) for end in ends)),
+    )
+    quantities_mw = refined.quantities_mw + shift_mw[knots.period_of_point]
+    return replace(refined, cuts=cuts, quantities_mw=quantities_mw, bound_eur=np.inf)

@@ -1,0 +1,209 @@
+"""Tuning each surrogate family on a Q data set, and measuring what its bids gain."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field, PositiveInt
+
+from headrace.case.base import Floats, Frozen, Progress, no_progress
+from headrace.case.case import Case
+from headrace.case.ensemble import Scenario
+from headrace.case.errors import InputError
+from headrace.dispatch.coarse import coarse_scenario
+from headrace.planner.comparison import Judge, Sample
+from headrace.planner.curves import Knots
+from headrace.planner.methods import Planner
+from headrace.planner.options import Options
+from headrace.planner.pool import Pool
+from headrace.planner.refinement import coarse_stage, refine_coarsely, refine_wholly
+from headrace.surrogate import scenarios
+from headrace.surrogate.dataset import Dataset
+from headrace.surrogate.learned import fit_learned, fit_response
+from headrace.surrogate.linear import LinearFitter
+from headrace.surrogate.model import Card, Envelope, Merit, Model, Purpose
+from headrace.surrogate.pieces import Surrogate
+from headrace.surrogate.scores import Scores, score
+from headrace.surrogate.search import Parameters, Range, Trial, search
+
+Family = Literal["linear", "cuts", "learned"]
+MOST_FORESIGHT_SOLVES = 300
+
+
+class Training(Frozen):
+    """How surrogates are fitted and tuned."""
+
+    trials: PositiveInt = 1
+    """Optuna trials. The first has the family's usual settings; for `linear`, the paper's."""
+    learning_share: Annotated[float, Field(gt=0, lt=1)] = 0.6
+    """Share of the design to learn from. Half of the rest validates trials, half gives scores."""
+    folds: Annotated[int, Field(ge=2, le=20)] | None = None
+    """Validate trials by cross-validation, on all but the points kept for the final scores."""
+
+
+@dataclass(frozen=True, eq=False)
+class Trained:
+    """The chosen model of a family, and what is needed to review it."""
+
+    model: Model
+    trials: list[Trial]
+    true_eur: Floats
+    """Q at the test points."""
+    predicted_eur: Floats
+    explained: dict[str, Floats] = field(default_factory=dict)
+    """For `linear`, the cumulative explained variance of each input's principal components."""
+
+
+# From the points to learn from, a surrogate; and the solves that it needed beside the data set.
+Fitter = tuple[Callable[[Dataset], Surrogate], int]
+
+
+class Trainer:
+    """`case` holds the members to learn from, and `choosing` those on which bids are judged."""
+
+    def __init__(
+        self,
+        case: Case,
+        choosing: Sample,
+        dataset: Dataset,
+        options: Options,
+        progress: Progress = no_progress,
+    ) -> None:
+        self.case, self.dataset, self.progress = case, dataset, progress
+        self.options = options.model_copy(update={"time_limit_seconds": None})
+        self.planner, self._choosing = Planner(case, self.options), choosing
+        self._linear = LinearFitter(case, dataset.candidates_mw)
+
+    def train(self, family: Family, training: Training) -> Trained:
+        models: dict[str, Model] = {}
+
+        def attempt(parameters: Parameters) -> Trial:
+            fit, solves = getattr(self, f"_{family}_fitter")(parameters)
+            size = int(parameters.get("design_size", len(self.dataset)))
+            surrogate, scores = self._validated(fit, size, training)
+            model = self._model(surrogate, parameters, solves + size)
+            # The paper tunes its model on prediction alone; the others are tuned on what they earn.
+            merit = None if family == "linear" else self._merit(model)
+            models[str(parameters)] = model
+            return Trial(parameters=parameters, solves=solves + size, scores=scores, merit=merit)
+
+        seed = self.options.seed
+        trials = search(family, self._space(family), attempt, training.trials, seed, self.progress)
+        chosen = next(trial for trial in trials if trial.chosen)
+        model = models[str(chosen.parameters)]
+        test = _usable(self.dataset.split(training.learning_share)[2])
+        predicted = self._predictions(model.surrogate, test)
+        scores = score(test.q_eur, predicted, model.anchor.revenue_eur)
+        merit = chosen.merit or self._merit(model)
+        card = model.card.model_copy(update={"scores": scores, "merit": merit})
+        components = self._linear.components if family == "linear" else {}
+        explained = {name: pca.explained for name, pca in components.items() if len(pca.explained)}
+        model = Model(card, model.surrogate, model.anchor, model.envelope)
+        return Trained(model, trials, test.q_eur, predicted, explained)
+
+    def _space(self, family: Family) -> dict[str, Range]:
+        size = len(self.dataset)
+        if family == "linear":
+            space = {
+                f"{name}_variance": Range(0.8, 1.0, 0.95) for name in ("bid", "inflow", "price")
+            }
+            return space | {"design_size": Range(max(size // 10, min(size, 50)), size, size, True)}
+        if family == "cuts":
+            return {"scenarios": Range(40, 200, 120, log=True), "rounds": Range(1, 6, 4)}
+        return {
+            "scenarios": Range(60, MOST_FORESIGHT_SOLVES, 200, log=True),
+            "units": Range(8, 48, 24, log=True),
+            "decay": Range(0.1, 30.0, 3.0, log=True),
+            "slack_share": Range(0.01, 0.2, 0.05, log=True),
+        }
+
+    def _validated(
+        self, fit: Callable[[Dataset], Surrogate], size: int, training: Training
+    ) -> tuple[Surrogate, Scores]:
+        """Learn from a prefix of the design. Every size is validated on the same points."""
+        learning, validation, _ = self.dataset.split(training.learning_share)
+        revenue_eur = self.planner.first.anchor.revenue_eur
+        if training.folds is None or learning is validation:
+            surrogate, validation = fit(_usable(learning.first(size))), _usable(validation)
+            return surrogate, score(
+                validation.q_eur, self._predictions(surrogate, validation), revenue_eur
+            )
+        points = _usable(learning.joined(validation).first(size))
+        fold, predicted = np.arange(len(points)) % training.folds, np.zeros(len(points))
+        for number in np.unique(fold):
+            inside, outside = np.flatnonzero(fold == number), np.flatnonzero(fold != number)
+            predicted[inside] = self._predictions(fit(points[outside]), points[inside])
+        return fit(points), score(points.q_eur, predicted, revenue_eur)
+
+    def _linear_fitter(self, parameters: Parameters) -> Fitter:
+        shares = [parameters[f"{name}_variance"] for name in ("bid", "inflow", "price")]
+        return lambda learning: self._linear.fit(learning, *shares), 0
+
+    def _cuts_fitter(self, parameters: Parameters) -> Fitter:
+        case, options, planner = self.case, self.options, self.planner
+        knots, count = Knots.of(case, options.bid_points), int(parameters["scenarios"])
+        if self._choosing.held_out:
+            blend = options.bid_points > 1
+            working = scenarios.reduced_set(case, count, options.seed, blend_prices=blend)
+            rounds = int(parameters["rounds"])
+            refined = refine_coarsely(
+                planner.first, working, knots, options, rounds, planner.effort
+            )
+        else:
+            refined = refine_wholly(planner.first, knots, options, planner.effort)
+        return lambda learning: refined.cuts.with_level(case, learning), refined.solves
+
+    def _learned_fitter(self, parameters: Parameters) -> Fitter:
+        solved, best_mw = self._foresight
+        count = min(int(parameters["scenarios"]), len(solved))
+        response = fit_response(
+            *(self.case, self.planner.first.anchor, solved[:count], best_mw[:count]),
+            units=int(parameters["units"]),
+            decay=parameters["decay"],
+            seed=self.options.seed,
+        )
+        slack = parameters["slack_share"]
+        return lambda learning: fit_learned(self.case, response, learning, slack), count
+
+    @cached_property
+    def _foresight(self) -> tuple[list[Scenario], Floats]:
+        """Scenarios and their best quantities, from the coarse copy. All trials share them."""
+        first, effort, seed = self.planner.first, self.planner.effort, self.options.seed
+        working = scenarios.reduced_set(self.case, MOST_FORESIGHT_SOLVES, seed, blend_prices=True)
+        coarse = coarse_stage(first, effort)
+        rough = [coarse_scenario(one, self.case.grid) for one in working.scenarios]
+        outcomes = Pool(coarse.warm_start, rough, effort).solve(None, relaxed=True)
+        moves_mw = np.array([outcome.bids_mw for outcome in outcomes]) - coarse.anchor.bids_mw
+        return working.scenarios, first.anchor.bids_mw + moves_mw
+
+    def _model(self, surrogate: Surrogate, parameters: Parameters, solves: int) -> Model:
+        card = Card(
+            family=surrogate.family,
+            purpose=Purpose.of(self.case),
+            parameters=parameters,
+            bid_points=self.options.bid_points if surrogate.follows_prices else 1,
+            solves=solves,
+            notes=self.case.notes,
+        )
+        return Model(card, surrogate, self.planner.first.anchor, Envelope.of(self.case))
+
+    def _predictions(self, surrogate: Surrogate, points: Dataset) -> Floats:
+        inputs = zip(points.bids_mw, points.scenarios(self.case), strict=True)
+        return np.array([surrogate.predict(*point) for point in inputs])
+
+    def _merit(self, model: Model) -> Merit:
+        return Merit.of(self._judge.gain(self.planner.solve_model(model)[0].settled))
+
+    @cached_property
+    def _judge(self) -> Judge:
+        planner = self.planner
+        start = planner.first.warm_start
+        return Judge(start, self._choosing, planner.baseline, self.options, planner.effort)
+
+
+def _usable(points: Dataset) -> Dataset:
+    if not len(usable := points.usable()):
+        raise InputError("Too few design points were solved in time. Raise the limit of a point.")
+    return usable

@@ -1,0 +1,102 @@
+"""The Q data set (§3.3), and its parts for learning, searching and the final scores."""
+
+import math
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from headrace.case.base import Floats, Ints
+from headrace.case.case import Case
+from headrace.case.ensemble import Members, Scenario
+from headrace.dispatch.compiled import Dispatch
+from headrace.dispatch.recourse import Recourse, WarmStart
+from headrace.dispatch.solver import Effort
+from headrace.surrogate.compute import Compute
+from headrace.surrogate.scenarios import sample_members
+
+MEMBER_COLUMNS = ["inflow", "price", "generation"]
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """Solved design points, in an order in which every prefix fills the space."""
+
+    candidates_mw: Floats
+    """The candidate bids, by delivery period."""
+    points: pd.DataFrame
+    """Positions `bid`, `inflow`, `price`, `generation`; then `q_eur`, `penalised`, `timed_out`."""
+
+    def __len__(self) -> int:
+        return len(self.points)
+
+    def __getitem__(self, rows: slice | Ints) -> Self:
+        return type(self)(self.candidates_mw, self.points.iloc[rows])
+
+    @property
+    def bids_mw(self) -> Floats:
+        return self.candidates_mw[self.points["bid"].to_numpy()]
+
+    @property
+    def q_eur(self) -> Floats:
+        return self.points["q_eur"].to_numpy()
+
+    def scenarios(self, case: Case) -> list[Scenario]:
+        return [case.scenario(Members(*row)) for row in self.points[MEMBER_COLUMNS].to_numpy()]
+
+    def first(self, size: int) -> Self:
+        """Those of these points that are among the design's first."""
+        return self[np.flatnonzero(self.points.index < size)]
+
+    def joined(self, other: Self) -> Self:
+        return type(self)(self.candidates_mw, pd.concat([self.points, other.points]).sort_index())
+
+    def usable(self) -> Self:
+        """The points to fit and score on.
+
+        A penalty is a price that we chose, so penalised points are left out while most points
+        are feasible. In a drought they are the day's reality, and stay.
+        """
+        solved, penalised = (
+            ~self.points["timed_out"].to_numpy(),
+            self.points["penalised"].to_numpy(),
+        )
+        if penalised.sum() < solved.sum() / 2:
+            solved &= ~penalised
+        return self[np.flatnonzero(solved)]
+
+    def split(self, learning_share: float) -> tuple[Self, Self, Self]:
+        """Learning, validation and test points, interleaved so that each part fills the space.
+
+        With too few points to spare any, all three are the whole.
+        """
+        rows = np.arange(len(self))
+        learns = np.diff(np.ceil(np.arange(len(self) + 1) * learning_share - 1e-9)) > 0
+        rest = rows[~learns]
+        if len(rest) < 4:
+            return self, self, self
+        return self[rows[learns]], self[rest[::2]], self[rest[1::2]]
+
+
+def solve_design(
+    case: Case,
+    candidates_mw: Floats,
+    design: Ints,
+    effort: Effort,
+    compute: Compute,
+    point_seconds: float = math.inf,
+) -> tuple[Dataset, Floats]:
+    """The data set, and beside it each point's solve time, which differs from run to run."""
+    points = [(candidates_mw[bid], Members(*members)) for bid, *members in design.tolist()]
+    solved = compute.solve(case, points, effort, "Solving the design", point_seconds)
+    table = pd.DataFrame(design, columns=["bid", *MEMBER_COLUMNS]).join(solved)
+    return Dataset(candidates_mw, table.drop(columns="seconds")), solved["seconds"].to_numpy()
+
+
+def foresight_candidates(case: Case, count: int, effort: Effort, seed: int) -> Floats:
+    """Candidate bids for a case without history: the optima of single scenarios."""
+    recourse = Recourse(WarmStart(Dispatch(case), effort.solver), effort)
+    scenarios = [case.reference, *map(case.scenario, sample_members(case, count - 1, seed))]
+    bids = [recourse.solve(scenario, None, relaxed=True).bids_mw for scenario in scenarios]
+    return np.unique(np.round(bids, 4) + 0.0, axis=0)

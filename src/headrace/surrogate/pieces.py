@@ -1,0 +1,109 @@
+"""What the planner knows of any surrogate: a concave piecewise-linear function of the bids."""
+
+from dataclasses import dataclass, replace
+from typing import ClassVar, Protocol, Self
+
+import numpy as np
+from scipy import sparse
+
+from headrace.case.base import Floats, Ints
+from headrace.case.bids import Bids
+from headrace.case.case import Case
+from headrace.case.ensemble import Ensemble, Scenario
+from headrace.case.grid import TimeGrid
+
+
+@dataclass(frozen=True, eq=False)
+class Region:
+    """The curves between which a surrogate was checked against the true Q."""
+
+    low: Bids
+    high: Bids
+
+
+@dataclass(frozen=True, eq=False)
+class Pieces:
+    """In each scenario, Q is a sum of terms, and each term is the least of its planes."""
+
+    scenarios: list[Scenario]
+    probabilities: Floats
+    scenario_of_term: Ints
+    term_of_plane: Ints
+    intercepts_eur: Floats
+    slopes_eur_per_mw: sparse.csr_array
+    """Planes by delivery periods."""
+    region: Region | None = None
+
+    def values_eur(self, bids: Bids, grid: TimeGrid) -> Floats:
+        """The value in each scenario, with the bids cleared at its prices."""
+        prices = np.array([grid.delivery_means(one.price_eur_mwh) for one in self.scenarios])
+        cleared = bids.cleared_mw(prices)[self.scenario_of_term[self.term_of_plane]]
+        planes = self.intercepts_eur + self.slopes_eur_per_mw.multiply(cleared).sum(axis=1)
+        terms = np.full(len(self.scenario_of_term), np.inf)
+        np.minimum.at(terms, self.term_of_plane, planes)
+        return np.bincount(self.scenario_of_term, terms, len(self.scenarios)).astype(float)
+
+    def raised(self, bid_shift_mw: Floats, value_shift_eur: float) -> Self:
+        """The same shape, moved along the bids and up in value."""
+        first_terms = np.unique(self.scenario_of_term, return_index=True)[1]
+        lift = value_shift_eur * np.isin(self.term_of_plane, first_terms)
+        intercepts = self.intercepts_eur - self.slopes_eur_per_mw @ bid_shift_mw + lift
+        return replace(self, intercepts_eur=intercepts)
+
+
+class Surrogate(Protocol):
+    family: ClassVar[str]
+    follows_prices: ClassVar[bool]
+    """Whether its slopes depend on the scenario. If not, a curve has nothing to follow."""
+
+    def predict(self, bids_mw: Floats, scenario: Scenario) -> float:
+        """Q for the quantities cleared in each delivery period."""
+        ...
+
+    def pieces(self, case: Case) -> Pieces:
+        """Itself over scenarios that stand for the case's, with the values of `predict`."""
+        ...
+
+
+@dataclass(frozen=True, eq=False)
+class Anchor:
+    """A morning's reference forecast and its deterministic optimum."""
+
+    reference: Scenario
+    bids_mw: Floats
+    revenue_eur: float
+
+
+class Moved:
+    """A surrogate carried from the morning it was fitted on to a later one.
+
+    What it learned is read as differences from the deterministic optimum, which is solved anew.
+    """
+
+    def __init__(self, surrogate: Surrogate, fitted: Anchor, now: Anchor) -> None:
+        self._surrogate, self._then, self._now = surrogate, fitted.reference, now.reference
+        self._bid_shift_mw = now.bids_mw - fitted.bids_mw
+        self._value_shift_eur = now.revenue_eur - fitted.revenue_eur
+
+    def predict(self, bids_mw: Floats, scenario: Scenario) -> float:
+        earlier = scenario.moved(self._now, self._then)
+        return (
+            self._surrogate.predict(bids_mw - self._bid_shift_mw, earlier) + self._value_shift_eur
+        )
+
+    def pieces(self, case: Case) -> Pieces:
+        earlier = (
+            Ensemble(then, ensemble.members + (then - ensemble.reference), ensemble.names)
+            for ensemble, then in zip(case.ensembles, self._then.series, strict=True)
+        )
+        pieces = self._surrogate.pieces(case.with_ensembles(*earlier))
+        price_shift = case.grid.delivery_means(self._now.price_eur_mwh - self._then.price_eur_mwh)
+        region = pieces.region and Region(
+            pieces.region.low.shifted(price_shift, self._bid_shift_mw),
+            pieces.region.high.shifted(price_shift, self._bid_shift_mw),
+        )
+        return replace(
+            pieces.raised(self._bid_shift_mw, self._value_shift_eur),
+            scenarios=[one.moved(self._then, self._now) for one in pieces.scenarios],
+            region=region,
+        )
