@@ -1,0 +1,158 @@
+"""The past days of a case: the operator's own, or a replay of the deterministic planner."""
+
+from dataclasses import replace
+from datetime import date, timedelta
+
+import numpy as np
+
+from headrace.case.base import Floats, Ints, Progress, no_progress
+from headrace.case.case import Case
+from headrace.case.ensemble import Scenario
+from headrace.case.errors import InputError
+from headrace.case.records import History, Records
+from headrace.case.series import Series
+from headrace.dispatch.compiled import Dispatch, Structure, Structures
+from headrace.dispatch.solver import Effort, Highs
+from headrace.forecast.calendar import clock_seconds
+from headrace.forecast.prepare import Forecaster
+from headrace.forecast.settings import CaseSettings
+
+REPLAYED = "The history is replayed by the deterministic planner; none of its bids was sent."
+
+
+def with_history(
+    case: Case,
+    forecaster: Forecaster,
+    day: date,
+    settings: CaseSettings,
+    *,
+    days: int = 1000,
+    progress: Progress = no_progress,
+) -> Case:
+    """The case issued on `day`, with what was then known of the last `days` delivery days."""
+    history = history_for(forecaster, day, day, settings, days, progress)
+    return with_known_history(case, history, day, days, own=forecaster.records.history is not None)
+
+
+def history_for(
+    forecaster: Forecaster,
+    first: date,
+    last: date,
+    settings: CaseSettings,
+    days: int,
+    progress: Progress = no_progress,
+) -> History | None:
+    """Enough history for the cases issued from `first` to `last`."""
+    if forecaster.records.history is not None or not days:
+        return forecaster.records.history
+    began = first - timedelta(days=min(days, (first - forecaster.first_day).days))
+    mornings = [began + timedelta(days=ahead) for ahead in range((last - began).days)]
+    replay, rows = _Replay(forecaster, settings, last), []
+    for done, morning in enumerate(mornings, start=1):
+        if (row := replay.delivery_day(morning)) is not None:
+            rows.append(row)
+        progress("Replaying the history", done, len(mornings))
+    return History(*map(_joined, zip(*rows, strict=True))) if rows else None
+
+
+def with_known_history(
+    case: Case, history: History | None, day: date, days: int, *, own: bool
+) -> Case:
+    """Bids and forecasts are known to the end of the issue day, and power to its start."""
+    if history is None:
+        return case
+    zone = case.grid.timezone
+    oldest = date.fromordinal(max(day.toordinal() + 1 - days, 2))
+    oldest_s, today_s, tomorrow_s = (
+        clock_seconds(one, 0, zone) for one in (oldest, day, day + timedelta(days=1))
+    )
+    known = History(
+        _between(history.bid_mw, oldest_s, tomorrow_s),
+        _between(history.power_mw, oldest_s, today_s),
+        _between(history.inflow_forecast_m3s, oldest_s, tomorrow_s),
+        _between(history.price_forecast_eur_mwh, oldest_s, tomorrow_s),
+    )
+    if not len(known.bid_mw.values):
+        return case
+    note = " ".join(filter(None, [case.situation.note, None if own else REPLAYED]))
+    return replace(case.with_situation(note=note or None), history=known)
+
+
+class _Replay:
+    """Plans mornings on hourly steps, with integers relaxed and limits that may be broken.
+
+    Each starts from the assumed state, as the case does whose candidate bids they become.
+    """
+
+    def __init__(self, forecaster: Forecaster, settings: CaseSettings, today: date) -> None:
+        self._forecaster = forecaster
+        self._settings = settings.model_copy(update={"step_minutes": 60, "period_minutes": 60})
+        records = forecaster.records
+        self._records = _until(records, clock_seconds(today, settings.issue_hour, records.timezone))
+        self._structures: Structures = {}
+        self._solvers: dict[Structure, Highs] = {}
+
+    def delivery_day(self, morning: date) -> list[Series] | None:
+        """The fields of `History` for the day after, or None if a gap allows no forecast."""
+        try:
+            case = self._forecaster.prepare_case(morning, self._settings, members=False)
+        except InputError:
+            return None
+        grid, reference = case.grid, case.reference
+        steps = grid.delivery_steps
+        bids_mw, _ = self._solve(case, reference, None)
+        power_mw = np.full(grid.steps, np.nan)
+        if (outcome := self._outcome(case)) is not None:
+            _, power_mw = self._solve(case, outcome, bids_mw)
+        by_step = power_mw, reference.inflow_m3s.sum(axis=0), reference.price_eur_mwh
+        columns = bids_mw, *(values[steps] for values in by_step)
+        return [Series.over(grid.delivery_edges_s, values.round(2) + 0.0) for values in columns]
+
+    def _solve(self, case: Case, scenario: Scenario, bids_mw: Floats | None) -> tuple[Floats, ...]:
+        """The bids, and the power of each step."""
+        dispatch = Dispatch(case, structures=self._structures)
+        for _ in range(2):
+            if dispatch.structure not in self._solvers:
+                self._solvers[dispatch.structure] = Highs()
+            program = dispatch.program(scenario, bids_mw)
+            if (solution := self._solvers[dispatch.structure].solve(program, Effort())).found:
+                break
+            dispatch = dispatch.softened()
+        return solution.values[dispatch.bid_columns], dispatch.schedule(solution.values).output_mw
+
+    def _outcome(self, case: Case) -> Scenario | None:
+        """The real supply to the end of the delivery day, if it is known, then the forecast."""
+        records, grid = self._records, case.grid
+        edges_s = grid.edges_s[: grid.delivery_steps.stop + 1]
+        inflows = [records.inflows_m3s[name] for name in case.cascade.plant_names]
+        farms = [records.generation_mw[farm.name] for farm in case.cascade.renewables]
+        inflow_m3s = _observed(inflows, edges_s, case.inflows.reference)
+        generation_mw = _observed(farms, edges_s, case.generation.reference)
+        if np.isnan(inflow_m3s).any() or np.isnan(generation_mw).any():
+            return None
+        return Scenario(inflow_m3s, case.prices.reference, generation_mw)
+
+
+def _observed(columns: list[Series], edges_s: Ints, forecast: Floats) -> Floats:
+    values = forecast.copy()
+    for row, series in zip(values, columns, strict=True):
+        row[: len(edges_s) - 1] = series.average(edges_s).clip(0)
+    return values
+
+
+def _until(records: Records, seconds: int) -> Records:
+    return replace(
+        records,
+        inflows_m3s={name: one.until(seconds) for name, one in records.inflows_m3s.items()},
+        generation_mw={name: one.until(seconds) for name, one in records.generation_mw.items()},
+    )
+
+
+def _between(series: Series, start_s: int, end_s: int) -> Series:
+    inside = (series.starts_s >= start_s) & (series.ends_s <= end_s)
+    return Series(series.starts_s[inside], series.ends_s[inside], series.values[inside])
+
+
+def _joined(days: tuple[Series, ...]) -> Series:
+    parts = ([day.starts_s, day.ends_s, day.values] for day in days)
+    return Series(*map(np.concatenate, zip(*parts, strict=True)))
