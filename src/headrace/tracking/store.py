@@ -1,0 +1,123 @@
+"""Where MLflow keeps its records: `mlruns/` here, or the server in `MLFLOW_TRACKING_URI`."""
+
+import logging
+import os
+import re
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+from headrace.case.errors import InputError
+from headrace.files.atomic import write_file
+
+FOLDER = Path("mlruns")
+URI_VARIABLE = "MLFLOW_TRACKING_URI"
+SETTINGS = {
+    "MLFLOW_DISABLE_TELEMETRY": "true",
+    "MLFLOW_MODEL_CATALOG_URI": "",
+    "MLFLOW_LOG_UV_FILES": "false",
+    "MLFLOW_ENABLE_ARTIFACTS_PROGRESS_BAR": "false",
+    "MLFLOW_SUPPRESS_PRINTING_URL_TO_STDOUT": "true",
+    "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false",
+    # With MLflow's own number, a server that is down is reported after four minutes.
+    "MLFLOW_HTTP_REQUEST_MAX_RETRIES": "2",
+}
+# MLflow stores these paths absolute, and offers no way to change them.
+_PATH_COLUMNS = (
+    ("experiments", "artifact_location"),
+    ("runs", "artifact_uri"),
+    ("logged_models", "artifact_location"),
+    ("model_versions", "storage_location"),
+)
+
+Client = Any
+
+
+def configured_uri() -> str | None:
+    return os.environ.get(URI_VARIABLE) or None
+
+
+def store_uri(*, create: bool) -> str:
+    """The store's address. A local one that was moved or copied is mended first."""
+    if uri := configured_uri():
+        return uri
+    database = FOLDER.resolve() / "mlflow.db"
+    if not create and not database.exists():
+        raise InputError(
+            f"{database}: there is no MLflow store. Run `dvc repro` first, go to the study's "
+            f"folder, or set {URI_VARIABLE}."
+        )
+    with _as_input_error(sqlite3.Error):
+        _follow_move(database)
+    return f"sqlite:///{quote(database.as_posix(), safe='/:')}"
+
+
+@contextmanager
+def open_store(*, create: bool = False) -> Iterator[Client]:
+    """An MLflow client. Inside the block, MLflow's own functions use the same store."""
+    before, uri = configured_uri(), store_uri(create=create)
+    os.environ.update(SETTINGS | dict(os.environ))
+    import mlflow
+    from sqlalchemy.exc import SQLAlchemyError
+
+    for name in ("mlflow", "alembic"):
+        logging.getLogger(name).setLevel(logging.ERROR)
+    with _as_input_error(mlflow.MlflowException, SQLAlchemyError):
+        os.environ[URI_VARIABLE] = uri
+        try:
+            yield mlflow.MlflowClient(uri, uri)
+        finally:
+            if before is None:
+                del os.environ[URI_VARIABLE]
+
+
+def artifact_location(client: Client, experiment: str) -> str | None:
+    """Beside the local database; any other store decides for itself."""
+    local = (FOLDER.resolve() / "mlflow.db").as_posix()
+    if client.tracking_uri != f"sqlite:///{quote(local, safe='/:')}":
+        return None
+    return (FOLDER.resolve() / "artifacts" / experiment).as_uri()
+
+
+def is_missing(error: Exception) -> bool:
+    """Whether MLflow answered that the thing asked for is not there."""
+    codes = ("RESOURCE_DOES_NOT_EXIST", "INVALID_PARAMETER_VALUE")
+    return getattr(error, "error_code", None) in codes
+
+
+def _follow_move(database: Path) -> None:
+    marker, here = database.with_name("location"), database.parent.as_uri()
+    before = marker.read_text(encoding="utf-8") if marker.exists() else None
+    if before == here:
+        return
+    if before and database.exists():
+        with closing(sqlite3.connect(database)) as connection, connection:
+            for table, column in _PATH_COLUMNS:
+                connection.execute(
+                    f"UPDATE {table} SET {column} = :new || substr({column}, length(:old) + 1) "
+                    f"WHERE substr({column}, 1, length(:old)) = :old",
+                    {"old": f"{before}/artifacts/", "new": f"{here}/artifacts/"},
+                )
+    write_file(marker, here)
+
+
+@contextmanager
+def _as_input_error(*kinds: type[Exception]) -> Iterator[None]:
+    try:
+        yield
+    except kinds as error:
+        cause = str(error).splitlines()[0][:300]
+        if uri := configured_uri():
+            message = (
+                f"{URI_VARIABLE}: the MLflow store at {uri} failed ({cause}). Check that it runs, "
+                f"or unset the variable to use {FOLDER}/."
+            )
+        else:
+            message = (
+                f"{FOLDER}: the MLflow store failed ({cause}). If it is damaged, move it away; "
+                "`dvc repro` builds a new one."
+            )
+        raise InputError(re.sub(r"//[^/@\s]+@", "//", message)) from error
