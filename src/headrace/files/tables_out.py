@@ -27,7 +27,7 @@ def csv_text(frame: pd.DataFrame) -> str:
     return cells.to_csv(index=False, header=header, lineterminator="\n")
 
 
-def xlsx_bytes(sheets: Mapping[str, pd.DataFrame]) -> bytes:
+def xlsx_bytes(sheets: Mapping[str, pd.DataFrame], number_format: str = "General") -> bytes:
     """A workbook of one table a sheet. Times are ISO text, as Excel's dates have no offset."""
     from openpyxl import Workbook
     from openpyxl.utils import get_column_letter
@@ -37,23 +37,25 @@ def xlsx_bytes(sheets: Mapping[str, pd.DataFrame]) -> bytes:
     book.properties.created = book.properties.modified = _NO_DATE
     for title, frame in sheets.items():
         sheet = book.create_sheet(re.sub(r"[\\/*?:\[\]]", "_", title)[:31])
-        sheet.freeze_panes = "A2"
+        sheet.freeze_panes = "B2"
         for number, name in enumerate(frame.columns, start=1):
             width = 24 if name == "time" else max(12, len(str(name)) + 2)
             sheet.column_dimensions[get_column_letter(number)].width = width
         for row in (frame.columns, *_with_iso_times(frame).itertuples(index=False, name=None)):
-            sheet.append([_cell(sheet, value) for value in row])
+            sheet.append([_cell(sheet, value, number_format) for value in row])
     buffer = io.BytesIO()
     ExcelWriter(book, zipfile.ZipFile(buffer, "w")).save()
     return _undated(buffer)
 
 
-def _cell(sheet: Any, value: Any) -> Any:
+def _cell(sheet: Any, value: Any, number_format: str) -> Any:
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 
     if not isinstance(value, str):
-        return None if pd.isna(value) else value
+        cell = WriteOnlyCell(sheet, None if pd.isna(value) else value)
+        cell.number_format = number_format
+        return cell
     cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", value))
     cell.data_type = "s"
     return cell

@@ -1,0 +1,158 @@
+"""Traces, axes and layouts for plotly.js, in the one look that all reports share."""
+
+import html
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from headrace.case.base import Floats
+from headrace.report.page import Chart
+from headrace.report.words import clock
+
+Spec = dict[str, Any]
+
+BLUE, ORANGE, GREEN, RED, GREY, INK = (
+    "#1668a8",
+    "#d9822b",
+    "#1d8a5b",
+    "#c2403a",
+    "#8493a1",
+    "#1b2a38",
+)
+PALETTE = (BLUE, ORANGE, GREEN, "#7c5cbf", RED, "#2aa6b8", "#8a6d3b")
+_TICK_HOURS = (1, 2, 3, 6, 12)
+
+
+def literal(text: str) -> str:
+    """Plotly reads tags and entities in its labels."""
+    return html.escape(text, quote=False)
+
+
+def values(numbers: ArrayLike, decimals: int = 2) -> list[float | None]:
+    """Short numbers for JSON; one that is not finite leaves a gap in its line."""
+    rounded = np.round(np.asarray(numbers, dtype=float), decimals) + 0.0
+    return [value if np.isfinite(value) else None for value in rounded.tolist()]
+
+
+def faint(colour: str, opacity: float) -> str:
+    red, green, blue = bytes.fromhex(colour[1:])
+    return f"rgba({red},{green},{blue},{opacity})"
+
+
+def line(name: str, y: ArrayLike, unit: str, colour: str, decimals: int = 1, **style: Any) -> Spec:
+    return {
+        "name": literal(name),
+        "y": values(y, decimals + 1),
+        "mode": "lines",
+        "line": {"color": colour, "width": 2, **style},
+        "hovertemplate": f"%{{y:,.{decimals}f}} {unit}",
+    }
+
+
+def steps(name: str, y: Floats, unit: str, colour: str, decimals: int = 1, **style: Any) -> Spec:
+    """Values that each hold from one edge of the time axis to the next."""
+    return line(name, np.append(y, y[-1]), unit, colour, decimals, shape="hv", **style)
+
+
+def area(name: str, y: Floats, unit: str, colour: str) -> Spec:
+    filled = {"fill": "tozeroy", "fillcolor": faint(colour, 0.16)}
+    return steps(name, y, unit, colour) | filled
+
+
+def band(
+    name: str, low: Floats, high: Floats, unit: str, colour: str, opacity: float
+) -> list[Spec]:
+    floor, ceiling = (steps(name, edge, unit, colour, width=0) for edge in (low, high))
+    return [
+        floor
+        | {"showlegend": False, "hoverinfo": "skip", "hovertemplate": "", "legendgroup": name},
+        ceiling
+        | {
+            "fill": "tonexty",
+            "fillcolor": faint(colour, opacity),
+            "legendgroup": name,
+            "customdata": floor["y"],
+            "hovertemplate": f"%{{customdata:,.1f}} to %{{y:,.1f}} {unit}",
+        },
+    ]
+
+
+def axis(title: str, **settings: Any) -> Spec:
+    return {
+        "title": {"text": title, "standoff": 6},
+        "automargin": True,
+        "gridcolor": "#edf1f4",
+        "zerolinecolor": "#c5cfd8",
+        "exponentformat": "none",
+        "separatethousands": True,
+        **settings,
+    }
+
+
+def time_axis(edges: pd.DatetimeIndex, most_ticks: int = 12) -> Spec:
+    """Elapsed time under local labels: a date axis would fold the autumn's repeated hour."""
+    hours = (edges[-1] - edges[0]) / pd.Timedelta(hours=1)
+    apart = next((gap for gap in _TICK_HOURS if hours / gap <= most_ticks), 24)
+    ticks = np.flatnonzero((edges.minute == 0) & (edges.hour % apart == 0))
+    ticks = ticks[:: len(ticks) // (most_ticks + 2) + 1] if len(ticks) else np.array([0])
+    days = edges[ticks].strftime("%a %d %b")
+    labels = [
+        f"{edges[tick]:%H:%M}" + (f"<br>{day}" if day != before else "")
+        for tick, day, before in zip(ticks, days, ["", *days], strict=False)
+    ]
+    return axis(
+        f"Local time ({literal(str(edges.tz))})",
+        type="category",
+        categoryorder="array",
+        categoryarray=clock(edges, "%a %d %b %H:%M"),
+        range=[0, len(edges) - 1 + len(edges) / 2000],
+        # A hair beside its time, or a tick's short label would replace the full one on hover.
+        tickvals=(ticks + len(edges) / 4000).tolist(),
+        ticktext=labels,
+        tickangle=0,
+        showgrid=True,
+    )
+
+
+def chart(title: str, traces: list[Spec], x: Spec, y: Spec, **layout: Any) -> Chart:
+    shared = {
+        "xaxis": x,
+        "yaxis": y,
+        "height": 320,
+        "margin": {"l": 56, "r": 24, "t": 8, "b": 40},
+        "font": {"family": "system-ui, sans-serif", "size": 12, "color": INK},
+        "hovermode": "x unified",
+        "hoverlabel": {"namelength": -1, "bgcolor": "white", "font": {"color": INK}},
+        "showlegend": True,
+        "legend": {
+            "orientation": "h",
+            "x": 0,
+            "y": 1.01,
+            "yanchor": "bottom",
+            "traceorder": "normal",
+        },
+    }
+    return Chart(title, traces, shared | layout)
+
+
+def intervals(title: str, rows: dict[str, tuple[float, float, float]], unit: str) -> Chart:
+    """For each name, an estimate with the low and the high end of its interval."""
+    middle, low, high = np.array(list(rows.values()), dtype=float).T
+    bars = {"array": values(high - middle), "arrayminus": values(middle - low), "color": GREY}
+    trace = {
+        "x": values(middle),
+        "y": [literal(name) for name in rows],
+        "mode": "markers",
+        "marker": {"size": 11, "color": [GREEN if value >= 0 else RED for value in middle]},
+        "error_x": bars,
+        "text": [
+            f" ({least:,.0f} to {most:,.0f})" if most > least else ""
+            for least, most in zip(low, high, strict=True)
+        ],
+        "hovertemplate": f"%{{y}}: %{{x:,.0f}} {unit}%{{text}}<extra></extra>",
+    }
+    x = axis(unit, rangemode="tozero", zerolinecolor=INK)
+    y = axis("", type="category", range=[len(rows) - 0.5, -0.5])
+    return chart(title, [trace], x, y, hovermode="closest", showlegend=False)

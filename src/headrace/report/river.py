@@ -1,0 +1,180 @@
+"""The parts of a plan's report that concern forecasts, assets and their limits."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from headrace.case.base import Floats
+from headrace.case.case import Case
+from headrace.case.ensemble import Ensemble
+from headrace.case.grid import local_times
+from headrace.case.limits import Bounds, resolve
+from headrace.case.plan import Plan
+from headrace.report import charts, words
+from headrace.report.charts import BLUE, GREEN, GREY, INK, ORANGE, RED, Spec, axis, chart, steps
+from headrace.report.page import Chart, Section, Table
+
+MOST_LIMITS = 10
+_LEAST_MEMBERS_FOR_DECILES = 10
+_LOWER = {"yaxis": "y2"}
+
+
+def _time_axis(case: Case, most_ticks: int = 6) -> Spec:
+    return charts.time_axis(local_times(case.grid.edges_s, case.grid.timezone), most_ticks)
+
+
+def ensembles_section(case: Case) -> Section:
+    fans = [
+        _fan(case, "Price", case.prices, "EUR/MWh", ORANGE),
+        _fan(case, "Natural inflow of all plants", case.inflows, "m³/s", BLUE),
+    ]
+    if case.cascade.renewables:
+        fans.append(_fan(case, "Wind and solar available", case.generation, "MW", GREEN))
+    text = (
+        "The reference forecast and the spread of its members. Crossing the members gives "
+        f"{words.counted(case.scenario_count, 'equally likely scenario')}."
+    )
+    return Section("Ensembles", text, fans, columns=3)
+
+
+def _fan(case: Case, title: str, ensemble: Ensemble, unit: str, colour: str) -> Chart:
+    count, length = len(ensemble), case.grid.steps
+    members = ensemble.members.reshape(count, -1, length).sum(axis=1)
+    reference = ensemble.reference.reshape(-1, length).sum(axis=0)
+    least, low, high, most = np.quantile(members, [0, 0.1, 0.9, 1], axis=0)
+    traces = []
+    if not np.array_equal(members, [reference]):
+        traces += charts.band(words.counted(count, "member"), least, most, unit, colour, 0.14)
+    if count >= _LEAST_MEMBERS_FOR_DECILES:
+        traces += charts.band("10 to 90 %", low, high, unit, colour, 0.26)
+    traces.append(steps("Reference", reference, unit, colour))
+    return chart(title, traces, _time_axis(case), axis(unit))
+
+
+def reservoirs_section(plan: Plan) -> Section:
+    cascade = plan.case.cascade
+    lengths = [len(cascade.course_from(name)) for name in cascade.plant_names]
+    x = _time_axis(plan.case, 5)
+    return Section(
+        "Reservoirs",
+        "From upstream down, under the reference forecast. Above: the volume (blue) against its "
+        "limits (red), and the least final volume (diamond). Below: discharge (green) and spill "
+        "(orange).",
+        [
+            _reservoir(plan, int(index), x)
+            for index in np.argsort(-np.array(lengths), kind="stable")
+        ],
+        columns=3,
+    )
+
+
+def _reservoir(plan: Plan, index: int, x: Spec) -> Chart:
+    case, schedule = plan.case, plan.schedule
+    plant, state = case.cascade.plants[index], case.states[index]
+    volumes = np.append(state.volume_hm3, schedule.volume_hm3[index])
+    bounds = resolve(plant.limits + state.limits, case.grid).get("volume_hm3")
+    traces = [
+        *_volume_limits(bounds),
+        charts.line("Volume", volumes, "hm³", BLUE, 4),
+        *_target(state.final_volume_hm3, "hm³", x),
+        charts.area("Discharge", schedule.discharge_m3s[index], "m³/s", GREEN) | _LOWER,
+        steps("Spill", schedule.spill_m3s[index], "m³/s", ORANGE, width=1.5) | _LOWER,
+    ]
+    return _two_storeys(plant.name, traces, x, "hm³", "m³/s")
+
+
+def _volume_limits(bounds: Bounds | None) -> Iterator[Spec]:
+    sides = {"Greatest": bounds.high, "Least": bounds.low} if bounds else {}
+    for name, limit in sides.items():
+        if np.isfinite(limit).any():
+            # A limit holds at the end of its step; markers show one that holds for a single step.
+            edges = np.append(limit[0], limit)
+            trace = charts.line(name, edges, "hm³", RED, 4, width=1.2, dash="dash")
+            marked = {"mode": "lines+markers", "marker": {"size": 3}}
+            yield trace if np.isfinite(limit).all() else trace | marked
+
+
+def _target(least: float | None, unit: str, x: Spec) -> Iterator[Spec]:
+    if least is not None:
+        yield charts.line("Least at the end", [least], unit, INK, 4) | {
+            "x": x["categoryarray"][-1:],
+            "mode": "markers",
+            "marker": {"symbol": "diamond", "size": 8, "color": INK},
+            "cliponaxis": False,
+        }
+
+
+def _two_storeys(title: str, traces: list[Spec], x: Spec, upper: str, lower: str) -> Chart:
+    return chart(
+        title,
+        traces,
+        x | {"anchor": "y2"},
+        axis(upper, domain=[0.44, 1]),
+        yaxis2=axis(lower, domain=[0, 0.36], rangemode="tozero"),
+        hoversubplots="axis",
+        hoverdistance=5,
+        showlegend=False,
+    )
+
+
+def portfolio_sections(plan: Plan) -> Iterator[Section]:
+    case, x = plan.case, _time_axis(plan.case)
+    farms = zip(
+        case.cascade.renewables, case.generation.reference, plan.schedule.generation_mw, strict=True
+    )
+    blocks = [_farm(farm.name, available, made, x) for farm, available, made in farms]
+    blocks += [_storage(plan, index, x) for index in range(len(case.cascade.storages))]
+    if blocks:
+        text = (
+            "Under the reference forecast. A farm is curtailed where it makes less than it could. "
+            "A store shows its energy above and its power below, negative while it charges."
+        )
+        yield Section("Farms and storage", text, blocks, columns=3)
+
+
+def _farm(name: str, available_mw: Floats, made_mw: Floats, x: Spec) -> Chart:
+    traces = [
+        charts.area("Made", made_mw, "MW", GREEN),
+        steps("Available", available_mw, "MW", GREY, dash="dot"),
+    ]
+    return chart(name, traces, x, axis("MW", rangemode="tozero"))
+
+
+def _storage(plan: Plan, index: int, x: Spec) -> Chart:
+    store, state = plan.case.cascade.storages[index], plan.case.storage_states[index]
+    schedule = plan.schedule
+    stored = np.append(state.energy_mwh, schedule.stored_mwh[index])
+    power = schedule.storage_discharge_mw[index] - schedule.charge_mw[index]
+    capacity = np.full(len(stored), store.capacity_mwh)
+    traces = [
+        charts.line("Capacity", capacity, "MWh", RED, width=1.2, dash="dash"),
+        charts.line("Stored", stored, "MWh", BLUE),
+        *_target(state.final_energy_mwh, "MWh", x),
+        charts.area("Power", power, "MW", GREEN) | _LOWER,
+    ]
+    return _two_storeys(store.name, traces, x, "MWh", "MW")
+
+
+def limits_section(plan: Plan) -> Section:
+    title = "Limits that cost most"
+    if plan.violations:
+        return Section(title, "Limits are not priced in a plan that breaks some.")
+    if not plan.limit_costs:
+        return Section(title, "No limit was found to cost anything under the reference forecast.")
+    header = ["Asset", "Limit", "Binds for", "Loosened by 1 %, it earns", "That is, at the margin"]
+    rows = [
+        [
+            cost.asset,
+            cost.rule,
+            f"{words.number(cost.hours, 1)} h",
+            words.eur(cost.eur_per_percent),
+            f"{words.eur(cost.eur_per_unit)} per {cost.unit}",
+        ]
+        for cost in plan.limit_costs[:MOST_LIMITS]
+    ]
+    caption = f"{len(rows)} of {words.counted(len(plan.limit_costs), 'binding limit')}"
+    text = (
+        "From the duals of the reference plan, with the bids and any starts and stops held as "
+        "they are. A larger change earns less in proportion."
+    )
+    return Section(title, text, [Table(caption, header, rows, text_columns=2)])

@@ -1,0 +1,160 @@
+"""A scheduler's questions, answered in the same words on the terminal and in a report."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from headrace.case.base import Floats
+from headrace.case.gain import Gain
+from headrace.case.grid import TimeGrid, local_times
+from headrace.case.plan import Plan
+
+Tone = Literal["plain", "good", "doubt", "bad"]
+
+METHODS = {
+    "surrogate": "Surrogate method (Eq. 7)",
+    "deterministic": "Deterministic method (Eq. 2)",
+    "extensive": "Extensive method (Eq. 5)",
+}
+OBJECTIVE = "the objective of Eq. 3, which blends the reference with the scenarios"
+# The gap at which a large integer solve stops unless told otherwise.
+USUAL_GAP = 0.005
+HALF_CENT_EUR = 0.005
+
+
+@dataclass(frozen=True)
+class Answer:
+    question: str
+    figure: str
+    detail: str
+    tone: Tone = "plain"
+
+
+def number(value: float, decimals: int = 0, *, signed: bool = False) -> str:
+    rounded = round(float(value), decimals) + 0.0
+    return f"{rounded:{'+' if signed and rounded else ''},.{decimals}f}"
+
+
+def eur(amount: float, *, signed: bool = False) -> str:
+    """Cents only where they matter."""
+    decimals = 2 if HALF_CENT_EUR < abs(amount) < 10 else 0
+    return f"{number(amount, decimals, signed=signed)} EUR"
+
+
+def interval(low_eur: float, high_eur: float) -> str:
+    return f"{eur(low_eur, signed=True).removesuffix(' EUR')} to {eur(high_eur, signed=True)}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def clock(times: pd.DatetimeIndex, pattern: str = "%H:%M") -> list[str]:
+    """Local times, with the zone's abbreviation if the clocks change among them."""
+    changes = times.strftime("%z").nunique() > 1
+    return list(times.strftime(f"{pattern} %Z" if changes else pattern))
+
+
+def delivery(grid: TimeGrid) -> str:
+    opens, closes = ends = local_times(grid.delivery_edges_s[[0, -1]], grid.timezone)
+    one_day = closes.date() == opens.date() + pd.Timedelta(days=1)
+    if one_day and set(ends.strftime("%H:%M")) == {"00:00"}:
+        return f"{opens:%A} {opens.day} {opens:%B %Y}"
+    return " to ".join(clock(ends, "%Y-%m-%d %H:%M"))
+
+
+def cleared_mw(plan: Plan) -> Floats:
+    """What the bids sell at the reference prices."""
+    return plan.bids.cleared_mw(plan.case.grid.delivery_means(plan.case.prices.reference))
+
+
+def bid_answer(plan: Plan) -> Answer:
+    grid, sold_mw = plan.case.grid, cleared_mw(plan)
+    power = " to ".join(dict.fromkeys(number(mw, 1) for mw in (sold_mw.min(), sold_mw.max())))
+    periods = f"{counted(len(sold_mw), 'period')} of {grid.period_minutes} minutes"
+    detail = f"A fixed quantity of {power} MW in {periods}."
+    if plan.bids.has_curves:
+        points = max(map(len, plan.bids.power_mw))
+        detail = f"Curves of up to {points} points in {periods}: {power} MW at the forecast prices."
+    return Answer("What do I bid?", f"{number(sold_mw.sum() * grid.period_hours)} MWh", detail)
+
+
+def revenue_answer(plan: Plan) -> Answer:
+    grid, gain = plan.case.grid, plan.gain
+    bids_eur = cleared_mw(plan) @ grid.delivery_means(plan.case.prices.reference)
+    detail = (
+        f"Over the {grid.steps * grid.step_hours:g}-hour horizon, if the forecasts come true; "
+        f"these bids sell for {eur(bids_eur * grid.period_hours)}."
+    )
+    if gain and len(gain.revenues_eur) > 1:
+        revenues = gain.deterministic_revenues_eur if plan.fell_back else gain.revenues_eur
+        detail += (
+            f" The scenarios checked average {eur(revenues.mean())}, from "
+            f"{number(revenues.min())} to {number(revenues.max())}."
+        )
+    return Answer("What will it earn?", eur(plan.reference_revenue_eur), detail)
+
+
+def gain_answer(plan: Plan) -> Answer:
+    question, gain = "How much more than the deterministic plan?", plan.gain
+    if plan.fell_back or plan.method == "deterministic":
+        detail = "These are the deterministic bids."
+        if gain:
+            detail += (
+                f" The stochastic ones were set aside: they measured "
+                f"{eur(gain.gain_eur, signed=True)} on {OBJECTIVE}. {certainty(gain)}"
+            )
+        return Answer(question, "Nothing", detail, "doubt" if plan.fell_back else "plain")
+    if gain is None:
+        detail = (
+            "This run did not compare the bids with the deterministic ones. "
+            "To do so, run `headrace evaluate` on both."
+        )
+        return Answer(question, "Not measured", detail)
+    detail = f"{number(gain.percent, 3, signed=True)} % on {OBJECTIVE}. {certainty(gain)}"
+    return Answer(
+        question, eur(gain.gain_eur, signed=True), detail, tone(gain.low_eur, gain.high_eur)
+    )
+
+
+def tone(low_eur: float, high_eur: float) -> Tone:
+    return "good" if low_eur > HALF_CENT_EUR else "bad" if high_eur < -HALF_CENT_EUR else "doubt"
+
+
+def meaning(low_eur: float, high_eur: float) -> str:
+    """What a 95 % interval of a gain allows one to say."""
+    return {
+        "good": "It lies above 0: the gain is unlikely to be chance.",
+        "doubt": "It includes 0: no gain is proven.",
+        "bad": "It lies below 0: this is a loss.",
+    }[tone(low_eur, high_eur)]
+
+
+def certainty(gain: Gain) -> str:
+    count = len(gain.revenues_eur)
+    if not gain.held_out:
+        return f"That is exact for the case's {counted(count, 'scenario')}."
+    return (
+        f"The 95 % interval on {counted(count, 'held-out scenario')} is "
+        f"{interval(gain.low_eur, gain.high_eur)}. {meaning(gain.low_eur, gain.high_eur)}"
+    )
+
+
+def gap_words(gap: float) -> str:
+    return f"gap {number(100 * gap, 3)} %" if math.isfinite(gap) else "no proven gap"
+
+
+def concerns(plan: Plan) -> list[str]:
+    """All that needs attention, the gravest first."""
+    found = [f"{violation}." for violation in plan.violations]
+    if plan.status == "time_limit":
+        found.append(
+            f"The time limit ended the search ({gap_words(plan.gap)}). The plan is valid; more "
+            "time may earn more."
+        )
+    elif plan.status == "feasible" and not np.less_equal(plan.gap, USUAL_GAP):
+        found.append(f"The plan is valid, but not proven to be the best ({gap_words(plan.gap)}).")
+    return [*found, *plan.warnings]
