@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from headrace.case.errors import HeadraceError
-from headrace.cli import inputs
+from headrace.cli import inputs, planning
 
 INTERRUPTED = 130
 PIPE_CLOSED = 141
@@ -20,6 +20,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+app.command()(planning.plan)
+app.command()(planning.evaluate)
 app.command()(inputs.check)
 app.command()(inputs.read)
 
