@@ -1,5 +1,7 @@
 """A surrogate as an `mlflow.pyfunc` model: its `.npz` file, a signature and this loader."""
 
+import shutil
+import tempfile
 from collections.abc import Mapping
 from dataclasses import dataclass
 from importlib.metadata import version
@@ -21,7 +23,7 @@ class Predictor:
 
     def predict(self, inputs: Mapping[str, Floats], params: object = None) -> Floats:
         """Q in EUR, for each row of the cleared bids and of the scenario's series."""
-        bids, no_farms = inputs["bids_mw"], self.model.anchor.scenario.generation_mw
+        bids, no_farms = inputs["bids_mw"], self.model.anchor.reference.generation_mw
         generation = inputs.get("generation_mw", [no_farms] * len(bids))
         scenarios = map(Scenario, inputs["inflow_m3s"], inputs["price_eur_mwh"], generation)
         points = zip(bids, scenarios, strict=True)
@@ -34,20 +36,19 @@ def _load_pyfunc(path: str) -> Predictor:
 
 
 def save_pyfunc(model_file: Path, folder: Path) -> None:
+    """The example, and so the signature, is the deterministic bids in the reference scenario."""
     from mlflow import pyfunc
-    from mlflow.models import ModelSignature
-    from mlflow.types import Schema, TensorSpec
-
-    def schema(examples: Mapping[str, Floats]) -> Schema:
-        arrays = {name: one for name, one in examples.items() if one.size}
-        return Schema([TensorSpec(np.dtype(float), (-1, *a.shape), n) for n, a in arrays.items()])
+    from mlflow.models import infer_signature
 
     anchor = load_model_file(model_file).anchor
-    inputs = schema({"bids_mw": anchor.bids_mw, **vars(anchor.scenario)})
-    pyfunc.save_model(
-        str(folder),
-        loader_module=__name__,
-        data_path=str(model_file),
-        signature=ModelSignature(inputs, schema({"q_eur": np.zeros(())})),
-        pip_requirements=[f"headrace=={version('headrace')}"],
-    )
+    inputs = {"bids_mw": anchor.bids_mw, **vars(anchor.reference)}
+    example = {name: values[np.newaxis] for name, values in inputs.items() if values.size}
+    with tempfile.TemporaryDirectory() as scratch:
+        pyfunc.save_model(
+            str(folder),
+            loader_module=__name__,
+            data_path=str(shutil.copy(model_file, Path(scratch, MODEL_FILE))),
+            signature=infer_signature(example, np.array([anchor.revenue_eur])),
+            input_example=example,
+            pip_requirements=[f"headrace=={version('headrace')}"],
+        )
