@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from headrace.case.errors import HeadraceError
-from headrace.cli import inputs, planning
+from headrace.cli import inputs, planning, records, study
 
 INTERRUPTED = 130
 PIPE_CLOSED = 141
@@ -20,10 +20,16 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+app.command()(records.prepare)
 app.command()(planning.plan)
 app.command()(planning.evaluate)
+app.command()(records.backtest)
 app.command()(inputs.check)
 app.command()(inputs.read)
+app.command()(study.init)
+app.command()(study.ui)
+app.command()(study.promote)
+app.command(hidden=True)(study.stage)
 
 
 def _show_version(asked: bool) -> None:

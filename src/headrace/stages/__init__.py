@@ -1,1 +1,6 @@
-"""The DVC stages of a study: each reads, calls and writes."""
+"""The stages of `dvc.yaml`, one a file. Each reads, calls and writes, in the study's folder."""
+
+NAMES = (
+    *("check", "generate", "prepare", "replay", "design", "train"),
+    *("register", "assess", "frontier", "plan", "publish", "summarise"),
+)

@@ -25,7 +25,7 @@ DESCRIPTION = (
 class Version:
     number: int
     tags: Mapping[str, str]
-    description: str
+    run_id: str
 
     @property
     def uri(self) -> str:
@@ -43,7 +43,7 @@ class Registry:
         while page.token:
             page = self.client.search_model_versions(f"name = '{NAME}'", page_token=page.token)
             found += page
-        versions = (Version(int(one.version), one.tags, one.description or "") for one in found)
+        versions = (Version(int(one.version), one.tags, one.run_id) for one in found)
         return sorted(versions, key=lambda version: version.number)
 
     def add(
@@ -72,7 +72,7 @@ class Registry:
                 description=description,
                 model_id=model_id,
             )
-        return Version(int(created.version), tags, description)
+        return Version(int(created.version), tags, run_id)
 
     def holder(self) -> tuple[int | None, bool]:
         """The number of the champion, and whether a person chose it."""

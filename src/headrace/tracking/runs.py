@@ -66,7 +66,7 @@ class Experiment:
         run_id = self.client.create_run(self.id, tags=tags, run_name=run.name).info.run_id
         status = "FAILED"
         try:
-            self.add_numbers(run_id, run.params, run.metrics)
+            self._add_numbers(run_id, run.params, run.metrics)
             self._add_files(run_id, run.artifacts)
             for child in run.children:
                 self.log(child, run_id)
@@ -75,7 +75,14 @@ class Experiment:
         finally:
             self.client.set_terminated(run_id, status)
 
-    def add_numbers(
+    def add_metrics(self, run_id: str, metrics: Mapping[str, float | None]) -> None:
+        """Bring an earlier run's metrics up to date, unless someone deleted the run."""
+        run = self.client.get_run(run_id)
+        if run.info.lifecycle_stage == "active":
+            new = {k: value for k, value in metrics.items() if run.data.metrics.get(k) != value}
+            self._add_numbers(run_id, {}, new)
+
+    def _add_numbers(
         self, run_id: str, params: Mapping[str, object], metrics: Mapping[str, float | None]
     ) -> None:
         from mlflow.entities import Metric, Param

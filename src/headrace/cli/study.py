@@ -1,0 +1,98 @@
+"""Commands of a study: `init`, `ui`, `promote`, and the `stage` that DVC calls."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from headrace.case.errors import InputError
+
+
+def init(
+    folder: Annotated[
+        Path, typer.Argument(metavar="DIR", help="The folder to write the study to.")
+    ],
+) -> None:
+    """Write a new study folder, with example cases."""
+    from headrace.files.atomic import write_folder
+    from headrace.template import study_files
+
+    files = study_files()
+    if (folder / ".gitignore").exists():
+        del files[".gitignore"]
+    if taken := [name for name in files if (folder / name).exists()]:
+        raise InputError(f"{folder / taken[0]}: exists, and would be lost. Name a new folder.")
+    write_folder(folder, files)
+    print(
+        f"Wrote a study to {folder}. In that folder:\n"
+        "  dvc repro     runs it, on generated records until params.yaml names yours\n"
+        "  headrace ui   shows its runs and models\n"
+        "examples/ holds cases for `headrace plan`."
+    )
+
+
+def ui(
+    port: Annotated[int, typer.Option(min=1, max=65535, help="The port on this machine.")] = 5000,
+) -> None:
+    """Serve the MLflow UI of the study in this folder, to this machine only."""
+    from headrace.tracking.store import store_uri
+    from headrace.tracking.ui import HOST, require_free, serve
+
+    uri = store_uri(create=False)
+    if uri.startswith(("http://", "https://")):
+        print(f"The runs are on the server in MLFLOW_TRACKING_URI. Open {uri}")
+        return
+    require_free(port)
+    print(f"Open http://{HOST}:{port} once the server has started. Ctrl-C stops it.", flush=True)
+    serve(uri, port)
+
+
+def promote(
+    version: Annotated[
+        int | None, typer.Argument(metavar="[VERSION]", help="Without it, list the versions.")
+    ] = None,
+    release: Annotated[
+        bool, typer.Option("--release", help="Let `dvc repro` choose the champion again.")
+    ] = False,
+) -> None:
+    """Make a version of the model the champion, until it is released."""
+    from headrace.tracking.promotion import listing
+    from headrace.tracking.registry import Registry
+    from headrace.tracking.store import open_store
+
+    if release and version is not None:
+        raise InputError("Give a VERSION or --release, not both.")
+    with open_store() as client:
+        registry = Registry(client)
+        if version is not None:
+            registry.promote(version)
+            print(
+                f"Version {version} is the champion until `headrace promote --release`. "
+                "`dvc repro` plans with it."
+            )
+        elif not release:
+            print(listing(registry))
+        elif registry.release():
+            print("Released. The next `dvc repro` chooses the champion.")
+        else:
+            print("No promotion stands; `dvc repro` already chooses the champion.")
+
+
+def stage(name: str, family: Annotated[str | None, typer.Argument()] = None) -> None:
+    """Run one stage of dvc.yaml."""
+    from importlib import import_module
+
+    from headrace.cli.progress import progress_bars
+    from headrace.stages import NAMES
+    from headrace.stages.layout import FAMILIES
+
+    if name not in NAMES or family not in (FAMILIES if name == "train" else [None]):
+        raise InputError(
+            f"The stages are {', '.join(NAMES)}; train takes one of {', '.join(FAMILIES)}. "
+            "Run them with `dvc repro`."
+        )
+    run = import_module(f"headrace.stages.{name}").run
+    with progress_bars() as progress:
+        text = run(progress, family) if family else run(progress)
+    if text:
+        print(text)

@@ -1,0 +1,97 @@
+"""Runs first and always: checks `params.yaml`, and fingerprints what DVC cannot see.
+
+A user's folder is named by a parameter that may be empty, and the code may be installed anywhere,
+so neither can be a dependency in `dvc.yaml`. Their fingerprints are.
+"""
+
+import glob
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+import headrace
+from headrace.case.base import Progress
+from headrace.case.errors import InputError
+from headrace.files.atomic import write_folder
+from headrace.files.findings import Findings
+from headrace.files.sources import Sources
+from headrace.files.text import TABLES, YAMLS, find
+from headrace.files.yaml_file import load_model
+from headrace.files.yaml_tree import read_tree
+from headrace.stages import layout
+from headrace.stages.handover import fingerprint
+from headrace.stages.params import Source, load_params
+
+METHOD_PACKAGES = ("case", "dispatch", "forecast", "surrogate", "planner")
+
+
+def run(progress: Progress) -> None:
+    source = load_params().source
+    _require_declared_keys()
+    files = _source_files(source)
+    prints = {
+        "source": fingerprint(files, source.kind, [file.name for file in files]),
+        "method": fingerprint(_code(*METHOD_PACKAGES)),
+        "report": fingerprint(_code("report")),
+    }
+    write_folder(layout.FINGERPRINTS, {name: f"{text}\n" for name, text in prints.items()})
+
+
+def _require_declared_keys() -> None:
+    """DVC would miss a key only on reaching the stage that declares it, after the solves."""
+    tree = read_tree(layout.PARAMS, Findings())
+    stages = yaml.safe_load(layout.PIPELINE.read_bytes())["stages"].values()
+    keys = {
+        key.replace("${item}", item): None
+        for stage in stages
+        for key in stage.get("do", stage).get("params", ())
+        for item in stage.get("foreach", [""])
+        if isinstance(key, str)
+    }
+    if missing := [key for key in keys if not _has(tree, key)]:
+        cause = f"is missing, and {layout.PIPELINE} needs it. Add it, spelt just so."
+        raise InputError(*(f"{layout.PARAMS}, {key}: {cause}" for key in missing))
+
+
+def _has(node: Any, key: str) -> bool:
+    for part in key.split("."):
+        if not isinstance(node, dict) or part not in node:
+            return False
+        node = node[part]
+    return True
+
+
+def _source_files(source: Source) -> list[Path]:
+    """Every file that may be read, including those that `records.yaml` names elsewhere."""
+    if source.kind == "generated":
+        if not layout.CASCADE.is_file():
+            raise InputError(
+                f"{layout.CASCADE}: the file is missing. Add it, or set source.records or "
+                f"source.case in {layout.PARAMS}."
+            )
+        return [layout.CASCADE]
+    folder = Path(source.case or source.records or "")
+    if not folder.is_dir():
+        raise InputError(
+            f"{layout.PARAMS}, source.{source.kind}: {folder} is not a folder. Give its path from "
+            "the study's folder, or null."
+        )
+    files = [path for path in sorted(folder.iterdir()) if path.suffix.lower() in TABLES + YAMLS]
+    if source.records and (path := find(folder, "records", YAMLS, Findings())):
+        files += _named_files(folder, load_model(path, Sources))
+    return files
+
+
+def _named_files(folder: Path, sources: Sources) -> list[Path]:
+    groups = [(sources.prices,), *sources.inflows.values(), *sources.generation.values()]
+    names = (name for group in groups for origin in group if origin for name in origin.files)
+    patterns = ("*".join(map(glob.escape, name.replace("\\", "/").split("*"))) for name in names)
+    found = (sorted(glob.glob(pattern, root_dir=folder)) for pattern in patterns)  # noqa: PTH207
+    return [folder / name for matches in found for name in matches]
+
+
+def _code(*packages: str) -> list[Path]:
+    root = Path(headrace.__file__).parent
+    files = (path for package in packages for path in sorted((root / package).rglob("*.*")))
+    return [path for path in files if "__pycache__" not in path.parts]

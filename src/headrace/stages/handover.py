@@ -1,0 +1,67 @@
+"""What one stage hands to the next, as JSON with a format version."""
+
+import dataclasses
+import hashlib
+import json
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any, TypeVar, get_args, get_origin, get_type_hints
+
+import numpy as np
+from pydantic import BaseModel
+
+from headrace.case.errors import InputError
+
+FORMAT_VERSION = 1
+T = TypeVar("T")
+
+
+def json_text(content: Any) -> str:
+    """A dictionary, or a dataclass that may hold arrays, models and other dataclasses."""
+    fields = content if isinstance(content, dict) else _plain(content)
+    return json.dumps({"format_version": FORMAT_VERSION, **fields}, default=_plain, indent=1) + "\n"
+
+
+def load_json(path: Path, kind: type[T]) -> T:
+    try:
+        fields = json.loads(path.read_bytes())
+        if fields.pop("format_version") == FORMAT_VERSION:
+            return _typed(kind, fields)
+    except (OSError, KeyError, TypeError, ValueError):
+        pass
+    raise InputError(f"{path}: is missing, damaged or of another version. Run `dvc repro`.")
+
+
+def fingerprint(paths: Iterable[Path], *settings: object) -> str:
+    """A hash of the names and contents of files and folders, wherever they lie."""
+    digest = hashlib.sha256(repr(settings).encode())
+    for path in paths:
+        for file in sorted(path.rglob("*")) if path.is_dir() else [path]:
+            if file.is_file():
+                digest.update(file.relative_to(path).as_posix().encode())
+                digest.update(hashlib.sha256(file.read_bytes()).digest())
+    return digest.hexdigest()[:32]
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, BaseModel):
+        return value.model_dump(mode="json")
+    if dataclasses.is_dataclass(value):
+        return {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+    return value.tolist()
+
+
+def _typed(kind: Any, value: Any) -> Any:
+    origin, inner = get_origin(kind), get_args(kind)
+    if origin in (tuple, list):
+        return origin(_typed(inner[0], one) for one in value)
+    if origin is dict:
+        return {key: _typed(inner[1], one) for key, one in value.items()}
+    if isinstance(value, list):
+        return np.array(value, dtype=float)
+    if isinstance(kind, type) and issubclass(kind, BaseModel):
+        return kind.model_validate(value)
+    if isinstance(kind, type) and dataclasses.is_dataclass(kind):
+        hints = get_type_hints(kind)
+        return kind(**{key: _typed(hints[key], one) for key, one in value.items()})
+    return value

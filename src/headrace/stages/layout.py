@@ -1,0 +1,23 @@
+"""Where a study keeps its files. `dvc.yaml` names the same paths."""
+
+from pathlib import Path
+
+PARAMS, PIPELINE = Path("params.yaml"), Path("dvc.yaml")
+CASCADE, GENERATED = Path("data/cascade.yaml"), Path("data/generated")
+
+RESULTS = Path("results")
+FINGERPRINTS = RESULTS / "fingerprints"
+CHECKPOINTS = RESULTS / "checkpoints"
+CASE, HELD_OUT, HISTORY = RESULTS / "case", RESULTS / "held_out", RESULTS / "history"
+DESIGN = RESULTS / "design"
+DATASET, TIMES = DESIGN / "dataset.parquet", DESIGN / "times.parquet"
+MODELS, CHAMPION, REGISTRY = RESULTS / "models", RESULTS / "champion", RESULTS / "registry.json"
+ASSESSMENT, FRONTIER = RESULTS / "assessment", RESULTS / "frontier"
+FIGURES, METRICS = RESULTS / "figures", RESULTS / "metrics"
+PLAN, REPORT = RESULTS / "plan", RESULTS / "study"
+
+FAMILIES = ("linear", "cuts", "learned")
+
+
+def model_file(family: str) -> Path:
+    return MODELS / family / "model.npz"

@@ -1,0 +1,75 @@
+"""What several stages read: the records, the three sets of members, and where to solve."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from headrace.case.base import Progress
+from headrace.case.case import Case
+from headrace.case.records import Records
+from headrace.files.case import load_case
+from headrace.files.checkpoints import FolderCheckpoints
+from headrace.files.records import load_records
+from headrace.planner.comparison import Sample
+from headrace.stages import layout
+from headrace.stages.handover import fingerprint, load_json
+from headrace.stages.params import Params
+from headrace.surrogate.compute import Compute
+from headrace.surrogate.scenarios import central_weight
+
+
+@dataclass(frozen=True)
+class Split:
+    held_out: bool
+    """If not, the case is small enough to be solved whole, and all three sets are the same."""
+    warnings: tuple[str, ...]
+    """What was doubtful in the user's own files."""
+
+
+@dataclass(frozen=True)
+class Labels:
+    notes: tuple[str, ...]
+    """What is generated or assumed in the history, which the case's own notes do not tell."""
+
+
+def with_history_notes(case: Case) -> Case:
+    notes = case.situation.note, *load_json(layout.HISTORY / "labels.json", Labels).notes
+    return case.with_situation(note=" ".join(filter(None, notes)) or None)
+
+
+def source_records(params: Params) -> Records:
+    return load_records(Path(params.source.records or layout.GENERATED))
+
+
+def learning_case(params: Params) -> Case:
+    """The members to learn from, with α₀ set."""
+    case = replace(load_case(layout.CASE), warnings=_split().warnings)
+    if params.source.case:
+        return case
+    weight = params.case.reference_weight
+    return case.with_situation(
+        reference_weight=central_weight(case) if weight == "central" else weight
+    )
+
+
+def held_out_sample(name: str, case: Case, count: int | None, seed: int) -> Sample:
+    """Scenarios of the `choosing` or the `proof` members; by default one a member."""
+    if not _split().held_out:
+        return Sample.whole(case)
+    held = case.with_ensembles(*load_case(layout.HELD_OUT / name).ensembles)
+    return Sample.drawn(held, count or max(held.shape), seed)
+
+
+@contextmanager
+def resumable(stage: str, params: Params, progress: Progress) -> Iterator[Compute]:
+    """What is solved inside is kept until the block ends well."""
+    folder, machines = layout.CHECKPOINTS / stage, params.compute
+    # A batch's key covers its inputs, but not the code that solves it.
+    own = folder / fingerprint([layout.FINGERPRINTS / "method"])
+    yield Compute(machines.scheduler, machines.workers, FolderCheckpoints(own), progress)
+    FolderCheckpoints(folder).clear()
+
+
+def _split() -> Split:
+    return load_json(layout.HELD_OUT / "split.json", Split)
