@@ -23,7 +23,7 @@ _COLOURS = {
     "curves": charts.BLUE,
     "foresight": charts.INK,
 }
-_MOST_DAY_TICKS = 6
+_MOST_DAY_TICKS = 4
 
 
 def backtest_html(backtest: Backtest) -> str:
@@ -87,7 +87,8 @@ def _percent(percent: float, decimals: int = 3, *, signed: bool = True) -> str:
 def _concerns(backtest: Backtest) -> list[str]:
     broken = backtest.days[backtest.days["violations"] > 0].groupby("method", sort=False)["day"]
     return [
-        f"{LABELS[method]} broke a limit on {words.counted(len(days), 'day')}, first on {days.min()}."
+        f"{LABELS[method]}: a limit was broken on {words.counted(len(days), 'day')}, first on "
+        f"{days.min()}."
         for method, days in broken
     ] + list(backtest.warnings)
 
@@ -108,7 +109,7 @@ def _daily_chart(title: str, table: pd.DataFrame, unit: str, decimals: int = 0) 
         "Delivery day",
         type="category",
         categoryorder="array",
-        categoryarray=[f"{day:%a %Y-%m-%d}" for day in table.index],
+        categoryarray=[f"{day:%d %b %Y}" for day in table.index],
         dtick=math.ceil(len(table) / _MOST_DAY_TICKS),
     )
     return chart(title, traces, x, axis(unit), height=360)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from headrace.case.base import Floats
 from headrace.report.page import Chart
-from headrace.report.words import clock
+from headrace.report.words import clock, tone
 
 Spec = dict[str, Any]
 
@@ -83,6 +83,7 @@ def axis(title: str, **settings: Any) -> Spec:
     return {
         "title": {"text": title, "standoff": 6},
         "automargin": True,
+        "ticklabelstandoff": 5,
         "gridcolor": "#edf1f4",
         "zerolinecolor": "#c5cfd8",
         "exponentformat": "none",
@@ -97,7 +98,7 @@ def time_axis(edges: pd.DatetimeIndex, most_ticks: int = 12) -> Spec:
     apart = next((gap for gap in _TICK_HOURS if hours / gap <= most_ticks), 24)
     ticks = np.flatnonzero((edges.minute == 0) & (edges.hour % apart == 0))
     ticks = ticks[:: len(ticks) // (most_ticks + 2) + 1] if len(ticks) else np.array([0])
-    days = edges[ticks].strftime("%a %d %b")
+    days = edges[ticks].strftime("%a %d")
     labels = [
         f"{edges[tick]:%H:%M}" + (f"<br>{day}" if day != before else "")
         for tick, day, before in zip(ticks, days, ["", *days], strict=False)
@@ -139,13 +140,14 @@ def chart(title: str, traces: list[Spec], x: Spec, y: Spec, **layout: Any) -> Ch
 
 def intervals(title: str, rows: dict[str, tuple[float, float, float]], unit: str) -> Chart:
     """For each name, an estimate with the low and the high end of its interval."""
+    colours = {"good": GREEN, "doubt": ORANGE, "bad": RED}
     middle, low, high = np.array(list(rows.values()), dtype=float).T
     bars = {"array": values(high - middle), "arrayminus": values(middle - low), "color": GREY}
     trace = {
         "x": values(middle),
         "y": [literal(name) for name in rows],
         "mode": "markers",
-        "marker": {"size": 11, "color": [GREEN if value >= 0 else RED for value in middle]},
+        "marker": {"size": 11, "color": [colours[tone(*ends)] for _, *ends in rows.values()]},
         "error_x": bars,
         "text": [
             f" ({least:,.0f} to {most:,.0f})" if most > least else ""
@@ -155,4 +157,5 @@ def intervals(title: str, rows: dict[str, tuple[float, float, float]], unit: str
     }
     x = axis(unit, rangemode="tozero", zerolinecolor=INK)
     y = axis("", type="category", range=[len(rows) - 0.5, -0.5])
-    return chart(title, [trace], x, y, hovermode="closest", showlegend=False)
+    height = max(240, 80 + 50 * len(rows))
+    return chart(title, [trace], x, y, hovermode="closest", showlegend=False, height=height)

@@ -130,7 +130,7 @@ def revenue_section(plan: Plan) -> Section:
     return Section(
         title,
         f"The true revenue over the horizon in {words.counted(len(gain.revenues_eur), kind)}. "
-        "The weather and the prices move it far more than bids do, so the second chart compares "
+        "Inflows and prices tend to move it more than bids do, so the second chart compares "
         "the two sets of bids in each scenario.",
         [
             chart("Revenue", spread, axis("EUR", nticks=6), shares, hovermode="closest"),

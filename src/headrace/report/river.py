@@ -57,9 +57,9 @@ def reservoirs_section(plan: Plan) -> Section:
     x = _time_axis(plan.case, 5)
     return Section(
         "Reservoirs",
-        "From upstream down, under the reference forecast. Above: the volume (blue) against its "
-        "limits (red), and the least final volume (diamond). Below: discharge (green) and spill "
-        "(orange).",
+        "From upstream down, under the reference forecast. Above: the volume (blue) and the "
+        "least final volume (diamond). Below: discharge (green) and spill (orange). Limits are "
+        "dashed in red.",
         [
             _reservoir(plan, int(index), x)
             for index in np.argsort(-np.array(lengths), kind="stable")
@@ -72,13 +72,16 @@ def _reservoir(plan: Plan, index: int, x: Spec) -> Chart:
     case, schedule = plan.case, plan.schedule
     plant, state = case.cascade.plants[index], case.states[index]
     volumes = np.append(state.volume_hm3, schedule.volume_hm3[index])
-    bounds = resolve(plant.limits + state.limits, case.grid).get("volume_hm3")
+    bounds = resolve(plant.limits + state.limits, case.grid)
+    top_m3s = max(plant.max_discharge_m3s, schedule.spill_m3s[index].max())
     traces = [
-        *_volume_limits(bounds),
+        *_volume_limits(bounds.get("volume_hm3")),
         charts.line("Volume", volumes, "hm³", BLUE, 4),
         *_target(state.final_volume_hm3, "hm³", x),
         charts.area("Discharge", schedule.discharge_m3s[index], "m³/s", GREEN) | _LOWER,
         steps("Spill", schedule.spill_m3s[index], "m³/s", ORANGE, width=1.5) | _LOWER,
+        *_flow_limits("discharge", bounds.get("discharge_m3s"), top_m3s),
+        *_flow_limits("spill", bounds.get("spill_m3s"), top_m3s),
     ]
     return _two_storeys(plant.name, traces, x, "hm³", "m³/s")
 
@@ -92,6 +95,19 @@ def _volume_limits(bounds: Bounds | None) -> Iterator[Spec]:
             trace = charts.line(name, edges, "hm³", RED, 4, width=1.2, dash="dash")
             marked = {"mode": "lines+markers", "marker": {"size": 3}}
             yield trace if np.isfinite(limit).all() else trace | marked
+
+
+def _flow_limits(flow: str, bounds: Bounds | None, top_m3s: float) -> Iterator[Spec]:
+    """A limit above every flow that is drawn would only flatten the chart."""
+    sides = {"Greatest": bounds.high, "Least": bounds.low} if bounds else {}
+    for name, limit in sides.items():
+        if (near := np.abs(limit) <= top_m3s + 1e-6).any():
+            shown = np.where(near, limit, np.nan)
+            # A step needs the value at its end too.
+            shown = np.append(shown, np.nan)
+            shown = np.where(np.isnan(shown), np.roll(shown, 1), shown)
+            style = {"shape": "hv", "width": 1.2, "dash": "dash"}
+            yield charts.line(f"{name} {flow}", shown, "m³/s", RED, 1, **style) | _LOWER
 
 
 def _target(least: float | None, unit: str, x: Spec) -> Iterator[Spec]:
@@ -161,12 +177,12 @@ def limits_section(plan: Plan) -> Section:
         return Section(title, "Limits are not priced in a plan that breaks some.")
     if not plan.limit_costs:
         return Section(title, "No limit was found to cost anything under the reference forecast.")
-    header = ["Asset", "Limit", "Binds for", "Loosened by 1 %, it earns", "That is, at the margin"]
+    header = ["Asset", "Limit", "Binds", "Loosened by 1 %, it earns", "That is, at the margin"]
     rows = [
         [
             cost.asset,
             cost.rule,
-            f"{words.number(cost.hours, 1)} h",
+            "the end" if cost.rule.startswith("final_") else f"{words.number(cost.hours, 1)} h",
             words.eur(cost.eur_per_percent),
             f"{words.eur(cost.eur_per_unit)} per {cost.unit}",
         ]
@@ -174,7 +190,7 @@ def limits_section(plan: Plan) -> Section:
     ]
     caption = f"{len(rows)} of {words.counted(len(plan.limit_costs), 'binding limit')}"
     text = (
-        "From the duals of the reference plan, with the bids and any starts and stops held as "
-        "they are. A larger change earns less in proportion."
+        "From the duals of the reference plan, with any starts and stops held as they are. "
+        "A larger change earns less in proportion."
     )
     return Section(title, text, [Table(caption, header, rows, text_columns=2)])

@@ -29,6 +29,7 @@ def plan_lines(plan: Plan) -> str:
         *(_wrapped(label, f"{one.figure}. {one.detail}") for label, one in answers.items()),
         _line("Solved", f"{words.METHODS.get(plan.method, plan.method)}: {solved}"),
         *(_line("Violation", str(violation)) for violation in plan.violations),
+        *(_wrapped("Attention", remark) for remark in words.remarks(plan)),
         *_footnotes(plan.warnings, plan.case.notes),
     ]
     return "\n".join(lines)
@@ -57,8 +58,8 @@ def evaluation_places(folder: Path) -> str:
 
 
 def _footnotes(warnings: tuple[str, ...], notes: Iterable[str]) -> list[str]:
-    told = f"{words.counted(len(warnings), 'warning')}, also listed in summary.json"
-    return [_line("Attention", told)] * bool(warnings) + [_wrapped("Note", one) for one in notes]
+    told = f"{len(warnings)}, listed in summary.json"
+    return [_line("Warnings", told)] * bool(warnings) + [_wrapped("Note", one) for one in notes]
 
 
 def _line(label: str, text: str) -> str:

@@ -1,6 +1,7 @@
 """A scheduler's questions, answered in the same words on the terminal and in a report."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
@@ -22,6 +23,8 @@ METHODS = {
 OBJECTIVE = "the objective of Eq. 3, which blends the reference with the scenarios"
 # The gap at which a large integer solve stops unless told otherwise.
 USUAL_GAP = 0.005
+# Of the energy made; more than this is a position, not a rounding of steps to periods.
+USUAL_IMBALANCE_SHARE = 0.1
 HALF_CENT_EUR = 0.005
 
 
@@ -84,7 +87,7 @@ def bid_answer(plan: Plan) -> Answer:
 
 def revenue_answer(plan: Plan) -> Answer:
     grid, gain = plan.case.grid, plan.gain
-    bids_eur = cleared_mw(plan) @ grid.delivery_means(plan.case.prices.reference)
+    bids_eur = float(cleared_mw(plan) @ grid.delivery_means(plan.case.prices.reference))
     detail = (
         f"Over the {grid.steps * grid.step_hours:g}-hour horizon, if the forecasts come true; "
         f"these bids sell for {eur(bids_eur * grid.period_hours)}."
@@ -149,12 +152,21 @@ def gap_words(gap: float) -> str:
 
 def concerns(plan: Plan) -> list[str]:
     """All that needs attention, the gravest first."""
-    found = [f"{violation}." for violation in plan.violations]
+    return [*(f"{violation}." for violation in plan.violations), *plan.warnings, *remarks(plan)]
+
+
+def remarks(plan: Plan) -> Iterator[str]:
+    """What a plan's own figures show, beyond its violations and warnings."""
+    if (gain := plan.gain) and not plan.fell_back and gain.high_eur < -HALF_CENT_EUR:
+        yield "These bids were measured to earn less than the deterministic ones."
     if plan.status == "time_limit":
-        found.append(
-            f"The time limit ended the search ({gap_words(plan.gap)}). The plan is valid; more "
-            "time may earn more."
+        yield "The time limit ended the search. The plan is valid; more time may earn more."
+    elif plan.status == "feasible" and not plan.gap <= USUAL_GAP:
+        yield f"The plan is valid, but not proven to be the best ({gap_words(plan.gap)})."
+    imbalance_mw, made_mw = np.abs(plan.schedule.imbalance_mw), np.abs(plan.schedule.output_mw)
+    unbounded = plan.case.situation.market.imbalance_mw is None
+    if unbounded and imbalance_mw.mean() > max(USUAL_IMBALANCE_SHARE * made_mw.mean(), 0.1):
+        yield (
+            f"The plan runs an imbalance of up to {number(imbalance_mw.max(), 1)} MW even if the "
+            "forecasts come true. To bound it, set `market.imbalance_mw` in situation.yaml."
         )
-    elif plan.status == "feasible" and not np.less_equal(plan.gap, USUAL_GAP):
-        found.append(f"The plan is valid, but not proven to be the best ({gap_words(plan.gap)}).")
-    return [*found, *plan.warnings]
