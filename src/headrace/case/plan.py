@@ -92,6 +92,8 @@ class Plan:
     """How many times the second stage was solved."""
     gain: Gain | None = None
     """The stochastic bids against the deterministic ones, if that was measured."""
+    trained_gain_eur: tuple[float, float, float] | None = None
+    """What a registered model's bids gained when it was trained, then the interval's two ends."""
     fell_back: bool = False
     """Whether these are the deterministic bids, sent out in place of stochastic ones."""
     violations: tuple[Violation, ...] = ()

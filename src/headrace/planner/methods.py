@@ -166,7 +166,8 @@ class Planner:
                 )
             else:
                 warnings += (f"These bids are not proven: {why}.",)
-        return replace(result, warnings=result.warnings + warnings)
+        trained_eur = (merit.gain_eur, merit.low_eur, merit.high_eur) if merit else None
+        return replace(result, trained_gain_eur=trained_eur, warnings=result.warnings + warnings)
 
     def whole(self) -> Plan:
         """Refine on every scenario until the gap closes; the result needs no hold-out."""

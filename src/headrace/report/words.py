@@ -111,6 +111,8 @@ def gain_answer(plan: Plan) -> Answer:
                 f"{eur(gain.gain_eur, signed=True)} on {OBJECTIVE}. {certainty(gain)}"
             )
         return Answer(question, "Nothing", detail, "doubt" if plan.fell_back else "plain")
+    if gain is None and plan.trained_gain_eur:
+        return Answer(question, "Not measured today", _trained(*plan.trained_gain_eur))
     if gain is None:
         detail = (
             "This run did not compare the bids with the deterministic ones. "
@@ -120,6 +122,15 @@ def gain_answer(plan: Plan) -> Answer:
     detail = f"{number(gain.percent, 3, signed=True)} % on {OBJECTIVE}. {certainty(gain)}"
     return Answer(
         question, eur(gain.gain_eur, signed=True), detail, tone(gain.low_eur, gain.high_eur)
+    )
+
+
+def _trained(gain_eur: float, low_eur: float, high_eur: float) -> str:
+    told = f"When trained, the model's bids measured {eur(gain_eur, signed=True)} on {OBJECTIVE}."
+    if high_eur <= low_eur:
+        return told
+    return (
+        f"{told} The 95 % interval was {interval(low_eur, high_eur)}. {meaning(low_eur, high_eur)}"
     )
 
 
