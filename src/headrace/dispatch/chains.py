@@ -38,9 +38,15 @@ class Chain:
             wrong |= np.abs(misplaced[:, 0]) > TOLERANCE
         return wrong
 
-    def pinned(self, values: Floats) -> tuple[Floats, Floats]:
-        """Bounds that hold every step of a valid solution in the segment where it is."""
-        low, high = self._within(self._position(values))
+    def pinned(self, values: Floats, below: Flags | bool = False) -> tuple[Floats, Floats]:
+        """Bounds that hold every step of a valid solution in the segment where it is.
+
+        A step between two segments takes the upper one, unless `below` says otherwise.
+        """
+        position = self._position(values)
+        at_foot = self.in_order(values)[np.arange(len(position)), position] <= TOLERANCE
+        free_below = (position > 0) & ~self.segments.jumps[position - 1]
+        low, high = self._within(position - (below & at_foot & free_below))
         settled, jumps = self.full(values) * self.segments.widths, self.segments.jumps
         return np.where(jumps, settled, low), np.where(jumps, settled, high)
 

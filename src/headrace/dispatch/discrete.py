@@ -6,6 +6,7 @@
 """
 
 import math
+import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -20,9 +21,10 @@ from headrace.dispatch.solver import Effort, Solver, new_solver
 
 # A dispatch of at most this many steps, summed over its assets, is solved exactly by default.
 SMALL_ASSET_STEPS = 150
-LARGE_GAP = 0.005
+LARGE_GAP, ANY_GAP = 0.005, 1e9
 DEFAULT_NODES = 5000
-WINDOW_ASSET_STEPS, WINDOW_NODES = 108, 20
+SLIDES = 16
+WINDOW_ASSET_STEPS, WINDOW_NODES, WINDOW_SECONDS = 108, 20, 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,9 +43,9 @@ class Problem:
         chains = self.copies[0][0].chains
         return sum(len(chain.columns) for chain in chains) <= SMALL_ASSET_STEPS
 
-    def pinned(self, values: Floats) -> Program:
+    def pinned(self, values: Floats, below: Flags | bool = False) -> Program:
         """The linear program in which every discrete choice is that of a valid solution."""
-        everywhere = [(chain, slice(None), chain.pinned(values)) for chain in self.chains]
+        everywhere = [(chain, slice(None), chain.pinned(values, below)) for chain in self.chains]
         return _tightened(self.program, everywhere)
 
 
@@ -66,7 +68,9 @@ def solve_discrete(
     search = _Search(problem, solver, effort, relaxed)
     search.keep(_dive(problem.program, chains, solver, effort, relaxed))
     if not search.best.found and not problem.small:
-        search.branch(gap=math.inf)
+        search.branch(gap=ANY_GAP)
+    if not problem.small:
+        search.slide()
     if not (problem.small or (quick and effort.gap is None)):
         search.improve_by_windows()
     if problem.small or effort.gap is not None:
@@ -152,8 +156,9 @@ class _Search:
 
     def branch(self, gap: float, nodes: int | None = None) -> None:
         """Branch and bound, with binaries for jumps and for the steps seen to need them."""
+        effort = replace(self.effort, gap=gap)
         while not self.close_enough:
-            solution = self._solve_mixed(self.problem.program, self._suspect, gap, nodes)
+            solution = self._solve_mixed(self.problem.program, self._suspect, effort, nodes)
             if not solution.found:
                 return
             self.bound = min(self.bound, solution.bound)
@@ -162,12 +167,24 @@ class _Search:
                 return self._polish(solution)
             self._suspect |= offences.any(axis=1, keepdims=True) if self.problem.small else offences
 
+    def slide(self) -> None:
+        """Let steps that the dive left between two segments move into either; this never loses."""
+        rng, steps = np.random.default_rng(0), self._suspect.shape[1]
+        for _ in range(SLIDES):
+            if not self.best.found or self.close_enough:
+                return
+            below = (rng.random(steps) < 0.5)[np.arange(steps) // rng.integers(1, 12)]
+            self.keep(self.solver.solve(self.problem.pinned(self.best.values, below), self.effort))
+
     def improve_by_windows(self) -> None:
         """Free the discrete choices of a few hours at a time, and hold the others."""
         steps = self._suspect.shape[1]
+        patience = WINDOW_SECONDS if self.effort.gap is None else math.inf
+        give_up = min(time.monotonic() + patience, self.effort.deadline)
+        effort = replace(self.effort, gap=self.gap / 20, deadline=give_up)
         length = max(WINDOW_ASSET_STEPS // len(self.problem.copies[0][0].chains), 4)
         for first in range(0, steps, length):
-            if not self.best.found or self.close_enough or self.effort.seconds_left <= 0:
+            if not self.best.found or self.close_enough or effort.seconds_left <= 0:
                 return
             inside = np.zeros_like(self._suspect)
             inside[:, max(first - length // 4, 0) : first + length] = True
@@ -177,7 +194,7 @@ class _Search:
                     self.problem.program,
                     [(chain, outside, chain.pinned(self.best.values)) for chain in self.chains],
                 )
-                solution = self._solve_mixed(held, inside, self.gap / 20, WINDOW_NODES)
+                solution = self._solve_mixed(held, inside, effort, WINDOW_NODES)
                 if solution.found and solution.objective > self.best.objective:
                     self._polish(solution)
 
@@ -189,7 +206,7 @@ class _Search:
         self.keep(polished if polished.found else replace(solution, values=solution.values[:width]))
 
     def _solve_mixed(
-        self, relaxed: Program, steps: Flags, gap: float, nodes: int | None
+        self, relaxed: Program, steps: Flags, effort: Effort, nodes: int | None
     ) -> Solution:
         self._mixed = self._mixed or _with_binaries(self.problem)
         program, binaries = self._mixed
@@ -200,7 +217,7 @@ class _Search:
         start = self._start(program.width, binaries) if self.best.found else None
         mixed = replace(program, low=low, high=high, integer=integer)
         solver = new_solver(self.effort)
-        solution = solver.solve(mixed, replace(self.effort, gap=min(gap, 1e9)), start, nodes)
+        solution = solver.solve(mixed, effort, start, nodes)
         self.solver.seconds += solver.seconds
         return solution
 

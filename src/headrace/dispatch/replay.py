@@ -109,7 +109,7 @@ def _agree(what: str, simulated: Floats, planned: Floats, tolerance: float = TOL
     _require(f"{what} differs", np.isclose(simulated, planned, rtol=1e-9, atol=tolerance))
 
 
-def _require(fault: str, holds: Flags | bool) -> None:
+def _require(fault: str, holds: Flags | np.bool | bool) -> None:
     if not np.all(holds):
         raise ReplayError(
             f"The plan fails its replay and was not written: {fault}. Please report this with the "

@@ -123,6 +123,8 @@ class Refiner:
             if promised_eur - self.best_eur > tolerance * max(abs(self.best_eur), 1):
                 return solution.values[master.points], promised_eur
             if self.radius >= 1:
+                # The planes may be as high at other bids, but only these are known to earn it.
+                self.radius = 0.0
                 return None, promised_eur
             self.radius = min(4 * self.radius, 1.0)
 

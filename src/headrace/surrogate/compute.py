@@ -92,7 +92,7 @@ class Compute:
                 for name, batch in batches.items()
             }
             try:
-                for future in as_completed(names):
+                for future in as_completed(names, loop=client.loop):
                     keep(names[future], future.result())
             except (KilledWorker, FutureCancelledError, ImportError, OSError) as error:
                 raise HeadraceError(
