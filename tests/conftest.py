@@ -10,8 +10,8 @@ settings.load_profile("seeded")
 
 @pytest.fixture(scope="session")
 def cases():
-    """The folder of the two small cases with known optima."""
-    return Path(__file__).parent / "cases"
+    """The folder of the examples, of which `valley` and `newsvendor` have known optima."""
+    return Path(__file__).parents[1] / "src/headrace/template/examples"
 
 
 @pytest.fixture(scope="session")
