@@ -22,7 +22,7 @@ FORMAT_VERSION = 1
 OPTIONAL_PLAN_FILES = ("assets.csv", "violations.csv")
 
 # Far finer than the replay's tolerances, yet coarse enough to drop the noise of floating point.
-_DECIMALS = 9
+_DECIMALS = 8
 _SHEET_COLUMNS = 16_384
 
 
@@ -79,6 +79,7 @@ def plan_record(plan: Plan) -> dict[str, Any]:
         "solves": int(plan.solves),
         "reference_weight": plan.case.situation.reference_weight,
         "gain": _gain_record(plan.gain) if plan.gain else None,
+        "trained_gain": _trained_record(plan.trained_gain_eur) if plan.trained_gain_eur else None,
         "fell_back": plan.fell_back,
         "violations": [str(violation) for violation in plan.violations],
         "warnings": list(plan.warnings),
@@ -94,6 +95,12 @@ def _gain_record(gain: Gain) -> dict[str, Any]:
         "held_out": gain.held_out,
         "penalised": gain.penalised,
     }
+
+
+def _trained_record(amounts_eur: tuple[float, float, float]) -> dict[str, float | None]:
+    return dict(
+        zip(("gain_eur", "low_eur", "high_eur"), map(json_number, amounts_eur), strict=True)
+    )
 
 
 def evaluation_record(scenarios: pd.DataFrame, case: Case, seconds: float) -> dict[str, Any]:

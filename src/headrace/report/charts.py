@@ -22,6 +22,7 @@ BLUE, ORANGE, GREEN, RED, GREY, INK = (
     "#1b2a38",
 )
 PALETTE = (BLUE, ORANGE, GREEN, "#7c5cbf", RED, "#2aa6b8", "#8a6d3b")
+_NO_HOVER = {"hoverinfo": "skip", "hovertemplate": ""}
 _TICK_HOURS = (1, 2, 3, 6, 12)
 
 
@@ -42,12 +43,15 @@ def faint(colour: str, opacity: float) -> str:
 
 
 def line(name: str, y: ArrayLike, unit: str, colour: str, decimals: int = 1, **style: Any) -> Spec:
+    points = values(y, decimals + 1)
+    # Hover takes the nearest point, so it would show a line with gaps where it has no value.
+    hover = _NO_HOVER if None in points else {"hovertemplate": f"%{{y:,.{decimals}f}} {unit}"}
     return {
         "name": literal(name),
-        "y": values(y, decimals + 1),
+        "y": points,
         "mode": "lines",
         "line": {"color": colour, "width": 2, **style},
-        "hovertemplate": f"%{{y:,.{decimals}f}} {unit}",
+        **hover,
     }
 
 
@@ -66,8 +70,7 @@ def band(
 ) -> list[Spec]:
     floor, ceiling = (steps(name, edge, unit, colour, width=0) for edge in (low, high))
     return [
-        floor
-        | {"showlegend": False, "hoverinfo": "skip", "hovertemplate": "", "legendgroup": name},
+        floor | _NO_HOVER | {"showlegend": False, "legendgroup": name},
         ceiling
         | {
             "fill": "tonexty",
@@ -112,7 +115,7 @@ def time_axis(edges: pd.DatetimeIndex, most_ticks: int = 12) -> Spec:
         # A hair beside its time, or a tick's short label would replace the full one on hover.
         tickvals=(ticks + len(edges) / 4000).tolist(),
         ticktext=labels,
-        tickangle=0,
+        autotickangles=[0, 90],
         showgrid=True,
     )
 
@@ -135,6 +138,8 @@ def chart(title: str, traces: list[Spec], x: Spec, y: Spec, **layout: Any) -> Ch
             "traceorder": "normal",
         },
     }
+    if "hovermode" not in layout:
+        shared["hoverdistance"] = -1  # However far apart the steps are drawn.
     return Chart(title, traces, shared | layout)
 
 

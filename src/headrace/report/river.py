@@ -128,7 +128,6 @@ def _two_storeys(title: str, traces: list[Spec], x: Spec, upper: str, lower: str
         axis(upper, domain=[0.44, 1]),
         yaxis2=axis(lower, domain=[0, 0.36], rangemode="tozero"),
         hoversubplots="axis",
-        hoverdistance=5,
         showlegend=False,
     )
 

@@ -58,8 +58,8 @@ def evaluation_places(folder: Path) -> str:
 
 
 def _footnotes(warnings: tuple[str, ...], notes: Iterable[str]) -> list[str]:
-    told = f"{len(warnings)}, listed in summary.json"
-    return [_line("Warnings", told)] * bool(warnings) + [_wrapped("Note", one) for one in notes]
+    told = f"{words.counted(len(warnings), 'warning')}, listed in summary.json."
+    return [_line("Attention", told)] * bool(warnings) + [_wrapped("Note", one) for one in notes]
 
 
 def _line(label: str, text: str) -> str:
