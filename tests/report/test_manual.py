@@ -1,0 +1,53 @@
+"""The pages on the daily routine, the outputs and the API say what the program does."""
+
+import inspect
+import json
+import re
+from pathlib import Path
+
+import pytest
+
+import headrace
+from headrace.cli import planning
+from tests import manual
+
+
+@pytest.fixture(autouse=True)
+def study_folder(tmp_path, monkeypatch):
+    assert manual.headrace("init", tmp_path) == 0
+    monkeypatch.chdir(tmp_path)
+
+
+def run_commands(page):
+    for program, *arguments in manual.commands(page):
+        assert (program, manual.headrace(*arguments)) == ("headrace", 0)
+    return (manual.ROOT / page).read_text(encoding="utf-8")
+
+
+def test_the_daily_routine_prints_what_it_shows_and_names_every_flag(capsys):
+    text, out = run_commands("docs/daily-routine.md"), capsys.readouterr().out
+    for shown in manual.blocks("docs/daily-routine.md", "text"):
+        assert shown in out
+    for command in (planning.plan, planning.evaluate):
+        for name in list(inspect.signature(command).parameters)[1:]:
+            assert f"--{name.replace('_', '-')}" in text
+
+
+def test_every_column_and_key_of_the_outputs_is_described():
+    text = run_commands("docs/outputs.md")
+    tables = list(Path("out").glob("*/*.csv"))
+    assert len(tables) == 4
+    for table in tables:
+        assert f"`{table.read_text().splitlines()[0].replace(',', ', ')}`" in text
+    planned, judged = (
+        json.loads(Path("out", folder, "summary.json").read_text()) for folder in ("plan", "judged")
+    )
+    assert {*planned, *planned["gain"], *judged} <= set(re.findall(r"`(\w+)`", text))
+
+
+def test_the_code_of_the_api_page_runs_and_the_page_names_all_that_is_public(capsys):
+    exec("\n".join(manual.blocks("docs/python-api.md", "python")), {})
+    assert "Evaluating: 3 of 3" in capsys.readouterr().out
+    text = (manual.ROOT / "docs/python-api.md").read_text(encoding="utf-8")
+    keywords = (inspect.signature(one).parameters for one in (headrace.plan, headrace.evaluate))
+    assert set(headrace.__all__).union(*keywords) <= set(re.findall(r"`(\w+)", text)) | {"case"}
