@@ -101,6 +101,11 @@ class TimeGrid:
         """The local start of each step."""
         return local_times(self.edges_s[:-1], self.timezone)
 
+    @cached_property
+    def months(self) -> Ints:
+        """The local month in which each step starts."""
+        return self.times.month.to_numpy()
+
     @property
     def delivery_times(self) -> pd.DatetimeIndex:
         """The local start of each delivery period."""

@@ -26,7 +26,7 @@ def applies(limit: Limit, grid: TimeGrid) -> Flags:
     starts = grid.edges_s[:-1]
     active = np.ones(grid.steps, dtype=bool)
     if limit.months is not None:
-        active &= np.isin(grid.times.month, limit.months)
+        active &= np.isin(grid.months, limit.months)
     if limit.from_ is not None:
         active &= starts >= epoch_seconds(limit.from_, grid.timezone)
     if limit.to is not None:

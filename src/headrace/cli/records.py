@@ -110,6 +110,8 @@ def backtest(
     """Find what each method would have earned. Run it again to resume after an interruption."""
     case = _case_settings(locals())
 
+    from threadpoolctl import threadpool_limits
+
     from headrace.files.atomic import write_folder
     from headrace.files.backtests import FolderLedger, backtest_files
     from headrace.files.outputs import require_writable
@@ -133,7 +135,8 @@ def backtest(
     require_writable(out)
     loaded = load_records(records, fill_gaps=fill_gaps)
     show_warnings(loaded.warnings)
-    with progress_bars() as progress:
+    # The fits are small, and on a busy machine their threads wait for each other.
+    with progress_bars() as progress, threadpool_limits(1):
         result = run_backtest(loaded, settings, FolderLedger(out), progress)
     files = backtest_files(result, settings) | {"report.html": backtest_html(result)}
     write_folder(out, files)

@@ -4,6 +4,7 @@ from dataclasses import replace
 from datetime import date, timedelta
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from headrace.case.base import Floats, Ints, Progress, no_progress
 from headrace.case.case import Case
@@ -48,10 +49,12 @@ def history_for(
     began = first - timedelta(days=min(days, (first - forecaster.first_day).days))
     mornings = [began + timedelta(days=ahead) for ahead in range((last - began).days)]
     replay, rows = _Replay(forecaster, settings, last), []
-    for done, morning in enumerate(mornings, start=1):
-        if (row := replay.delivery_day(morning)) is not None:
-            rows.append(row)
-        progress("Replaying the history", done, len(mornings))
+    # The fits are small, and on a busy machine their threads wait for each other.
+    with threadpool_limits(1):
+        for done, morning in enumerate(mornings, start=1):
+            if (row := replay.delivery_day(morning)) is not None:
+                rows.append(row)
+            progress("Replaying the history", done, len(mornings))
     return History(*map(_joined, zip(*rows, strict=True))) if rows else None
 
 
@@ -99,18 +102,19 @@ class _Replay:
         except InputError:
             return None
         grid, reference = case.grid, case.reference
-        steps = grid.delivery_steps
-        bids_mw, _ = self._solve(case, reference, None)
+        steps, dispatch = grid.delivery_steps, Dispatch(case, structures=self._structures)
+        bids_mw, _ = self._solve(dispatch, reference, None)
         power_mw = np.full(grid.steps, np.nan)
         if (outcome := self._outcome(case)) is not None:
-            _, power_mw = self._solve(case, outcome, bids_mw)
+            _, power_mw = self._solve(dispatch, outcome, bids_mw)
         by_step = power_mw, reference.inflow_m3s.sum(axis=0), reference.price_eur_mwh
         columns = bids_mw, *(values[steps] for values in by_step)
         return [Series.over(grid.delivery_edges_s, values.round(2) + 0.0) for values in columns]
 
-    def _solve(self, case: Case, scenario: Scenario, bids_mw: Floats | None) -> tuple[Floats, ...]:
+    def _solve(
+        self, dispatch: Dispatch, scenario: Scenario, bids_mw: Floats | None
+    ) -> tuple[Floats, ...]:
         """The bids, and the power of each step."""
-        dispatch = Dispatch(case, structures=self._structures)
         for _ in range(2):
             if dispatch.structure not in self._solvers:
                 self._solvers[dispatch.structure] = Highs()
