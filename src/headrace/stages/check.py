@@ -10,7 +10,6 @@ from typing import Any
 
 import yaml
 
-import headrace
 from headrace.case.base import Progress
 from headrace.case.errors import InputError
 from headrace.files.atomic import write_folder
@@ -72,11 +71,12 @@ def _source_files(source: Source) -> list[Path]:
             )
         return [layout.CASCADE]
     folder = Path(source.case or source.records or "")
+    place = f"{layout.PARAMS}, source.{source.kind}: {folder}"
     if not folder.is_dir():
-        raise InputError(
-            f"{layout.PARAMS}, source.{source.kind}: {folder} is not a folder. Give its path from "
-            "the study's folder, or null."
-        )
+        raise InputError(f"{place} is not a folder. Give its path from the study's, or null.")
+    outputs = layout.RESULTS, layout.GENERATED
+    if any(folder.resolve().is_relative_to(output.resolve()) for output in outputs):
+        raise InputError(f"{place} is an output, which the study would overwrite. Name a copy.")
     files = [path for path in sorted(folder.iterdir()) if path.suffix.lower() in TABLES + YAMLS]
     if source.records and (path := find(folder, "records", YAMLS, Findings())):
         files += _named_files(folder, load_model(path, Sources))
@@ -92,6 +92,6 @@ def _named_files(folder: Path, sources: Sources) -> list[Path]:
 
 
 def _code(*packages: str) -> list[Path]:
-    root = Path(headrace.__file__).parent
+    root = Path(__file__).parents[1]
     files = (path for package in packages for path in sorted((root / package).rglob("*.*")))
     return [path for path in files if "__pycache__" not in path.parts]

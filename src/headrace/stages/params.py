@@ -85,7 +85,7 @@ class Design(Frozen):
     foresight_candidates: Annotated[int, Field(ge=2)] = 20
     """Candidate bids of a case without history."""
     point_time_limit: PositiveFloat | None = None
-    """Time allowed to each point, in multiples of the deterministic plan's; the paper suggests 2."""
+    """Time allowed to a point, in multiples of the deterministic plan's; the paper suggests 2."""
     seed: NonNegativeInt = 0
     """Chooses the hypercube."""
 

@@ -164,7 +164,3 @@ metrics:
 
 plots:
   - results/figures
-  - Linear trials:
-      template: scatter
-      x: solves
-      y: {results/models/linear/trials.csv: validation_mae_percent}

@@ -4,8 +4,10 @@ import io
 import textwrap
 from collections.abc import Mapping, Sequence
 from datetime import tzinfo
+from typing import Any
 
 from matplotlib import dates
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -30,17 +32,23 @@ def panels(
 
 def legend(figure: Figure) -> None:
     """One entry a label, below the panels, where it hides nothing."""
-    found = {}
+    found: dict[str, Artist] = {}
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
         found |= dict(zip(labels, handles, strict=True))
-    figure.legend(found.values(), found, loc="outside lower center", ncols=5, frameon=False)
+    # Anchored, or it would slide down onto the notes.
+    anchor: dict[str, Any] = {"bbox_to_anchor": (0, 0, 1, 1), "bbox_transform": figure.transFigure}
+    figure.legend(
+        found.values(), found, loc="outside lower center", ncols=5, frameon=False, **anchor
+    )
 
 
-def local_time(axes: Axes, zone: tzinfo | None, ticks: int = 9) -> None:
-    locator = dates.AutoDateLocator(tz=zone, minticks=2, maxticks=ticks)
+def local_time(axes: Axes, zone: tzinfo | None) -> None:
+    locator = dates.AutoDateLocator(tz=zone, minticks=4, maxticks=12)
+    formatter = dates.ConciseDateFormatter(locator, tz=zone, show_offset=False)
+    formatter.formats[2] = formatter.zero_formats[3] = "%d %b"
     axes.xaxis.set_major_locator(locator)
-    axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, tz=zone, show_offset=False))
+    axes.xaxis.set_major_formatter(formatter)
     axes.set_xlabel(f"Time ({zone})")
 
 

@@ -44,6 +44,7 @@ def rank_histograms(reliability: Reliability) -> Figure:
         one.bar(ranks["rank"], 100 * ranks["share"], color=BLUE)
         one.axhline(100 / len(ranks), color="black", linestyle="--", linewidth=1)
         one.set(xlabel="Members below the outcome", ylabel="Share of outcomes (%)")
+        one.locator_params(axis="x", integer=True)
         one.set_title(
             f"{row.variable}, {row.days} days: CRPS {row.crps:.1f} {row.unit}, "
             f"climatology {row.climatology_crps:.1f}",

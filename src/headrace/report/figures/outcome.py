@@ -85,12 +85,14 @@ def revenues(assessment: Assessment) -> Figure:
     for place, gain in enumerate(gains.values()):
         margin = gain.high_eur - gain.gain_eur
         right.errorbar(place, gain.gain_eur, margin, fmt="o", color=RED, capsize=5)
+        at = place, gain.gain_eur
+        right.annotate(f"{gain.gain_eur:+,.0f}", at, xytext=(8, 2), textcoords="offset points")
     right.axhline(0, color=BLUE, label="Deterministic")
     if first.gain.foresight_eur is not None:
         room = first.gain.foresight_eur - first.gain.deterministic_eur
         right.axhline(room, color=GREEN, linestyle="--", label="Perfect foresight")
     right.set_xticks(range(len(gains)), list(gains))
-    right.set(title="Paired gain, 95 % interval", ylabel="EUR", xlim=(-0.5, len(gains) - 0.5))
+    right.set(title="Paired gain, 95 % interval", ylabel="EUR", xlim=(-0.5, len(gains) - 0.3))
     legend(figure)
     return figure
 
