@@ -4,7 +4,6 @@ from dataclasses import replace
 from datetime import date, timedelta
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from headrace.case.base import Floats, Ints, Progress, no_progress
 from headrace.case.case import Case
@@ -49,12 +48,10 @@ def history_for(
     began = first - timedelta(days=min(days, (first - forecaster.first_day).days))
     mornings = [began + timedelta(days=ahead) for ahead in range((last - began).days)]
     replay, rows = _Replay(forecaster, settings, last), []
-    # The fits are small, and on a busy machine their threads wait for each other.
-    with threadpool_limits(1):
-        for done, morning in enumerate(mornings, start=1):
-            if (row := replay.delivery_day(morning)) is not None:
-                rows.append(row)
-            progress("Replaying the history", done, len(mornings))
+    for done, morning in enumerate(mornings, start=1):
+        if (row := replay.delivery_day(morning)) is not None:
+            rows.append(row)
+        progress("Replaying the history", done, len(mornings))
     return History(*map(_joined, zip(*rows, strict=True))) if rows else None
 
 

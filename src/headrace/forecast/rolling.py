@@ -1,16 +1,20 @@
 """A regression that is refitted as time passes, and never sees what was still unknown."""
 
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
 import numpy as np
 from sklearn.base import clone
+from threadpoolctl import ThreadpoolController
 
 from headrace.case.base import Flags, Floats, Ints
 from headrace.forecast.calendar import Calendar
 
 REFIT_DAYS = 28
 LEAST_TRAINING_DAYS = 21
+
+_thread_pools = cache(ThreadpoolController)
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +41,9 @@ class RollingRegression:
 
     def _block(self, block: int) -> Floats:
         if block not in self._predictions:
-            self._predictions[block] = self._fit_and_predict(block * REFIT_DAYS)
+            # The fits are small, and on a busy machine their threads wait for each other.
+            with _thread_pools().limit(limits=1):
+                self._predictions[block] = self._fit_and_predict(block * REFIT_DAYS)
         return self._predictions[block]
 
     def _fit_and_predict(self, first: int) -> Floats:

@@ -41,7 +41,7 @@ def prepared_lines(
 def _histogram(shares: pd.Series) -> str:
     groups = np.array_split(shares.to_numpy(), min(RANK_GROUPS, len(shares)))
     heights = " ".join(f"{len(shares) * group.mean():.2f}" for group in groups)
-    return f"Rank histogram, low to high (flat is 1): {heights}"
+    return f"Rank histogram (flat is 1): {heights}"
 
 
 def _analogue_words(analogues: Analogues | None) -> str:
