@@ -1,4 +1,5 @@
 from dataclasses import replace
+from datetime import datetime
 
 import numpy as np
 import pytest
@@ -130,6 +131,40 @@ def test_a_model_whose_bids_lost_gives_way_to_the_deterministic_ones(parts, trai
     assert plan(
         parts[0], options=Options(bid_points=3, fall_back=False), model=loser
     ).bids.has_curves
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_a_horizon_that_starts_later_gets_the_same_bids_from_the_same_state(parts, trained, family):
+    case, model = parts[0], trained[family].model
+    options = Options(bid_points=3, fall_back=False)
+    for_sure = [
+        replace(one, members=np.where(np.arange(12) < 2, one.reference, one.members))
+        for one in case.ensembles
+    ]
+    early = plan(case.with_ensembles(*for_sure), options=options, model=model)
+    schedule = plan(case, "deterministic").schedule
+    plants = {
+        name: state.model_copy(
+            update={
+                "volume_hm3": schedule.volume_hm3[index, 1],
+                "past_discharge_m3s": (0, *schedule.discharge_m3s[index, :2]),
+                "past_spill_m3s": (3, 8, *schedule.spill_m3s[index, :2]),
+            }
+        )
+        for index, (name, state) in enumerate(case.situation.plants.items())
+    }
+    rest = [
+        replace(one, reference=one.reference[..., 2:], members=one.members[..., 2:])
+        for one in case.ensembles
+    ]
+    later = case.with_ensembles(*rest).with_situation(
+        start=datetime.fromisoformat(at(1)), horizon_hours=5, plants=plants
+    )
+    later = replace(later, commitment_mw=np.zeros(10), fixed_generation_mw=np.zeros(10))
+    late = plan(later, options=options, model=model)
+    assert np.concatenate(late.bids.power_mw) == pytest.approx(
+        np.concatenate(early.bids.power_mw), abs=1
+    )
 
 
 def test_a_later_morning_is_warned_of_only_outside_the_training(parts, trained):

@@ -57,4 +57,11 @@ class Scenario:
     def moved(self, origin: "Scenario", target: "Scenario") -> "Scenario":
         """The scenario that differs from `target` as this one does from `origin`."""
         parts = zip(self.series, origin.series, target.series, strict=True)
-        return Scenario(*(own + (after - before) for own, before, after in parts))
+        return Scenario(*(recentred(*part) for part in parts))
+
+
+def recentred(series: Floats, origin: Floats, target: Floats) -> Floats:
+    """`target` plus the series' differences from `origin`. Their horizons end together."""
+    differences = (series - origin)[..., -target.shape[-1] :]
+    earlier = [(0, 0)] * (differences.ndim - 1) + [(target.shape[-1] - differences.shape[-1], 0)]
+    return target + np.pad(differences, earlier)

@@ -173,7 +173,7 @@ class _Search:
         for _ in range(SLIDES):
             if not self.best.found or self.close_enough:
                 return
-            below = (rng.random(steps) < 0.5)[np.arange(steps) // rng.integers(1, 12)]
+            below = rng.choice([False, True], steps).repeat(rng.integers(1, 12))[:steps]
             self.keep(self.solver.solve(self.problem.pinned(self.best.values, below), self.effort))
 
     def improve_by_windows(self) -> None:

@@ -9,7 +9,7 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from headrace.case.base import Floats
+from headrace.case.base import Floats, Ints
 from headrace.case.errors import HeadraceError
 from headrace.dispatch.program import Program, Solution, Status
 
@@ -140,9 +140,11 @@ class Highs:
             self._load(new)
         else:
             self._change(new, old)
-        if self._next_basis is not None and self._next_basis.valid:
-            self._highs.setBasis(self._next_basis)
-        self._next_basis = None
+        basis, self._next_basis = self._next_basis, None
+        if isinstance(basis, np.ndarray):
+            basis = _basis_from(basis, new)
+        if basis is not None and basis.valid:
+            self._highs.setBasis(basis)
 
     def _load(self, program: Program) -> None:
         matrix = program.matrix
@@ -173,6 +175,23 @@ class Highs:
             if len(places := np.flatnonzero(moved).astype(np.int32)):
                 change(len(places), places, *(now[places] for now, _ in pairs))
         highs.changeObjectiveOffset(new.constant)
+
+
+def basis_codes(basis: Any) -> Ints:
+    """A basis as plain numbers, which a solver takes in its place; empty if there is none."""
+    statuses = [] if basis is None else [*basis.col_status, *basis.row_status]
+    return np.array([int(status) for status in statuses], dtype=np.int64)
+
+
+def _basis_from(codes: Ints, program: Program) -> Any:
+    """None if the codes are for a program of another size. HiGHS mends any other misfit."""
+    if len(codes) != program.width + len(program.row_low):
+        return None
+    kinds = {int(kind): kind for kind in highspy.HighsBasisStatus.__members__.values()}
+    statuses, basis = [kinds[code] for code in codes.tolist()], highspy.HighsBasis()
+    basis.col_status, basis.row_status = statuses[: program.width], statuses[program.width :]
+    basis.valid = basis.alien = True
+    return basis
 
 
 def _array(values: list[float]) -> Floats:

@@ -25,7 +25,7 @@ FAMILIES: dict[str, type] = {family.family: family for family in (Linear, Cuts, 
 def model_bytes(model: Model) -> bytes:
     """The same model always gives the same bytes."""
     arrays = {"card": np.array(model.card.model_dump_json())}
-    for part in ("surrogate", "anchor", "envelope"):
+    for part in ("surrogate", "anchor", "envelope", "basis"):
         arrays |= _flatten(getattr(model, part), part)
     buffer = io.BytesIO()
     np.savez_compressed(buffer, allow_pickle=False, **arrays)
@@ -48,6 +48,7 @@ def load_model_file(path: Path) -> Model:
             _rebuild(FAMILIES[card.family], "surrogate", arrays),
             _rebuild(Anchor, "anchor", arrays),
             _rebuild(Envelope, "envelope", arrays),
+            arrays["basis"],
         )
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from error

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from headrace.case.base import Floats
+from headrace.case.base import Floats, Ints
 from headrace.case.bids import Bids
 from headrace.case.case import Case
 from headrace.case.errors import NoFeasiblePlanError, OutOfTimeError
@@ -15,7 +15,7 @@ from headrace.dispatch.limit_costs import limit_costs
 from headrace.dispatch.program import Program, Solution, Status
 from headrace.dispatch.recourse import WarmStart
 from headrace.dispatch.replay import replay
-from headrace.dispatch.solver import Effort, new_solver
+from headrace.dispatch.solver import Effort, basis_codes, new_solver
 from headrace.planner.curves import on_ticks
 from headrace.surrogate.pieces import Anchor
 
@@ -46,9 +46,11 @@ class FirstStage:
         allow_violations: bool = False,
         relaxed: bool = False,
         structures: Structures | None = None,
+        basis: Ints | None = None,
     ) -> None:
         self.case, self.effort, self.relaxed = case, effort, relaxed
         self.solver = new_solver(effort)
+        self.solver.basis = basis
         self._hard = self.dispatch = Dispatch(case, structures=structures)
         self.program = self.dispatch.program(case.reference)
         relaxation = self.solver.solve(self.program, effort)
@@ -70,6 +72,10 @@ class FirstStage:
         broken_eur = float(self.dispatch.excess_cost(reference) @ values)
         revenue_eur = self.dispatch.value_eur(values, reference) - broken_eur
         return Anchor(reference, values[self.dispatch.bid_columns], revenue_eur)
+
+    @property
+    def basis(self) -> Ints:
+        return basis_codes(self._basis)
 
     @property
     def warm_start(self) -> WarmStart:

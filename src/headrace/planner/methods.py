@@ -62,7 +62,7 @@ def plan(
         model.require_fit_for(case)
     if method == "extensive":
         require_small(case)
-    planner = Planner(case, options or Options(), progress, structures)
+    planner = Planner(case, options or Options(), progress, structures, model)
     try:
         if method == "deterministic":
             result = planner.deterministic()
@@ -92,6 +92,7 @@ class Planner:
         options: Options,
         progress: Progress = no_progress,
         structures: Structures | None = None,
+        model: Model | None = None,
     ) -> None:
         self.case, self.options, self.progress, self.effort = (
             case,
@@ -100,7 +101,11 @@ class Planner:
             options.effort(),
         )
         self.first = FirstStage(
-            case, self.effort, allow_violations=options.allow_violations, structures=structures
+            case,
+            self.effort,
+            allow_violations=options.allow_violations,
+            structures=structures,
+            basis=model.basis if model else None,
         )
         self.baseline = self.first.deterministic()
         self.solves, self.solver_seconds = 0, 0.0

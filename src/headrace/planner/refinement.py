@@ -193,6 +193,8 @@ def refine_wholly(
     """Planes of the full model in every scenario, until the gap closes."""
     refiner = Refiner(first, whole_set(first.case), knots, options, effort)
     tolerance = 1e-8 if first.case.asset_steps <= SMALL_ASSET_STEPS else 5e-5
+    if effort.gap is not None:
+        tolerance = min(tolerance, max(effort.gap, 1e-8))
     return refiner.run(MOST_ROUNDS, tolerance, progress)
 
 

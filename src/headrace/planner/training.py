@@ -1,7 +1,7 @@
 """Tuning each surrogate family on a Q data set, and measuring what its bids gain."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Annotated, Literal
 
@@ -100,8 +100,14 @@ class Trainer:
         card = model.card.model_copy(update={"scores": scores, "merit": merit})
         components = self._linear.components if family == "linear" else {}
         explained = {name: pca.explained for name, pca in components.items() if len(pca.explained)}
-        model = Model(card, model.surrogate, model.anchor, model.envelope)
+        model = replace(model, card=card)
         return Trained(model, trials, test.q_eur, predicted, explained)
+
+    def untuned(self, family: Family) -> Model:
+        """A model with the family's usual settings, from all points, neither scored nor judged."""
+        parameters = {name: values.first for name, values in self._space(family).items()}
+        fit, solves = getattr(self, f"_{family}_fitter")(parameters)
+        return self._model(fit(_usable(self.dataset)), parameters, solves + len(self.dataset))
 
     def _space(self, family: Family) -> dict[str, Range]:
         size = len(self.dataset)
@@ -187,7 +193,8 @@ class Trainer:
             solves=solves,
             notes=self.case.notes,
         )
-        return Model(card, surrogate, self.planner.first.anchor, Envelope.of(self.case))
+        first = self.planner.first
+        return Model(card, surrogate, first.anchor, Envelope.of(self.case), first.basis)
 
     def _predictions(self, surrogate: Surrogate, points: Dataset) -> Floats:
         inputs = zip(points.bids_mw, points.scenarios(self.case), strict=True)

@@ -2,12 +2,13 @@
 
 import hashlib
 from dataclasses import dataclass
+from datetime import datetime, timedelta
 from typing import Literal, Self
 
 import numpy as np
 from pydantic import Field
 
-from headrace.case.base import Floats, Frozen
+from headrace.case.base import Floats, Frozen, Ints
 from headrace.case.case import Case
 from headrace.case.errors import InputError
 from headrace.case.gain import Gain
@@ -54,18 +55,28 @@ class Purpose(Frozen):
                 f"another cascade ('{self.cascade_name}', whose assets, limits or order differ "
                 f"from those of this case's '{wanted.cascade_name}')"
             )
-        for what in ("delivery day", "grid"):
-            if (own := self._describe(what)) != (other := wanted._describe(what)):
-                return f"another {what} ({own}; this case has {other})"
+        if self._delivery != wanted._delivery:
+            return f"another delivery day ({self._delivery}; this case has {wanted._delivery})"
+        # A later morning may start later, as long as the rest of its grid is the same.
+        if self._clock != wanted._clock or self.steps < wanted.steps:
+            return f"another grid ({self._grid}; this case has {wanted._grid})"
         return None
 
-    def _describe(self, what: str) -> str:
-        if what == "grid":
-            return (
-                f"{self.steps} steps of {self.step_minutes} minutes from {self.start} in periods "
-                f"of {self.period_minutes}"
-            )
+    @property
+    def _delivery(self) -> str:
         return f"{self.delivery_start} to {self.delivery_end}"
+
+    @property
+    def _clock(self) -> tuple[int, int, datetime]:
+        length = timedelta(minutes=self.steps * self.step_minutes)
+        return self.step_minutes, self.period_minutes, datetime.fromisoformat(self.start) + length
+
+    @property
+    def _grid(self) -> str:
+        return (
+            f"{self.steps} steps of {self.step_minutes} minutes from {self.start} in periods of "
+            f"{self.period_minutes}"
+        )
 
 
 class Merit(Frozen):
@@ -172,6 +183,8 @@ class Model:
     surrogate: Surrogate
     anchor: Anchor
     envelope: Envelope
+    basis: Ints
+    """The solver's state at the anchor, from which a later morning is solved sooner."""
 
     def require_fit_for(self, case: Case) -> None:
         if reason := self.card.purpose.mismatch(Purpose.of(case)):

@@ -1,6 +1,7 @@
 """What the planner knows of any surrogate: a concave piecewise-linear function of the bids."""
 
 from dataclasses import dataclass, replace
+from datetime import UTC, datetime
 from typing import ClassVar, Protocol, Self
 
 import numpy as np
@@ -9,7 +10,7 @@ from scipy import sparse
 from headrace.case.base import Floats, Ints
 from headrace.case.bids import Bids
 from headrace.case.case import Case
-from headrace.case.ensemble import Ensemble, Scenario
+from headrace.case.ensemble import Ensemble, Scenario, recentred
 from headrace.case.grid import TimeGrid
 
 
@@ -92,12 +93,9 @@ class Moved:
         )
 
     def pieces(self, case: Case) -> Pieces:
-        earlier = (
-            Ensemble(then, ensemble.members + (then - ensemble.reference), ensemble.names)
-            for ensemble, then in zip(case.ensembles, self._then.series, strict=True)
-        )
-        pieces = self._surrogate.pieces(case.with_ensembles(*earlier))
-        price_shift = case.grid.delivery_means(self._now.price_eur_mwh - self._then.price_eur_mwh)
+        pieces, grid = self._surrogate.pieces(self._as_then(case)), case.grid
+        then_eur_mwh = self._then.price_eur_mwh[-grid.steps :]
+        price_shift = grid.delivery_means(self._now.price_eur_mwh - then_eur_mwh)
         region = pieces.region and Region(
             pieces.region.low.shifted(price_shift, self._bid_shift_mw),
             pieces.region.high.shifted(price_shift, self._bid_shift_mw),
@@ -106,4 +104,20 @@ class Moved:
             pieces.raised(self._bid_shift_mw, self._value_shift_eur),
             scenarios=[one.moved(self._then, self._now) for one in pieces.scenarios],
             region=region,
+        )
+
+    def _as_then(self, case: Case) -> Case:
+        """Today's errors around the forecast of that morning, whose horizon may start earlier."""
+        grid, steps = case.grid, len(self._then.price_eur_mwh)
+        start_s = grid.edges_s[-1] - 60 * grid.step_minutes * steps
+        instants = start_s, *grid.delivery_edges_s[[0, -1]]
+        start, opens, closes = (datetime.fromtimestamp(int(one), UTC) for one in instants)
+        ensembles = (
+            Ensemble(then, recentred(now.members, now.reference, then), now.names)
+            for now, then in zip(case.ensembles, self._then.series, strict=True)
+        )
+        return (
+            case.with_ensembles(*ensembles)
+            .with_situation(start=start, horizon_hours=steps * grid.step_hours)
+            .with_market(delivery_start=opens, delivery_end=closes)
         )
