@@ -1,0 +1,64 @@
+"""Writes `docs/reference.md` from the schemas of the YAML files. Run it as a module."""
+
+import json
+import typing
+
+from pydantic import BaseModel
+from pydantic_core import to_jsonable_python
+
+from headrace.case.cascade import Cascade, Limit, Plant, Renewable, Storage
+from headrace.case.situation import ImbalanceBand, Market, PlantState, Situation, StorageState
+from headrace.files.sources import Origin, Sources
+from tests.manual import ROOT
+
+PAGE = ROOT / "docs/reference.md"
+HEAD = """# Reference of keys
+
+<!-- Written by `python -m tests.reference`. -->
+
+Every key of a case and of records. A key that is not listed is refused. [Input files](files.md)
+has the tables, [the model](model.md) the equations, and [the study](study.md#parameters) the keys
+of `params.yaml`.
+"""
+SECTIONS = {
+    Cascade: "## cascade.yaml",
+    Plant: "### Each of `plants`",
+    Limit: "### Each of `limits`",
+    Renewable: "### Each of `renewables`",
+    Storage: "### Each of `storages`",
+    Situation: "## situation.yaml",
+    Market: "### `market`",
+    ImbalanceBand: "### `market.imbalance_mw`",
+    PlantState: "### `plants.<name>`",
+    StorageState: "### `storages.<name>`",
+    Sources: "## records.yaml",
+    Origin: "### Each series",
+}
+
+
+def row(name, field):
+    default = None if field.is_required() else field.get_default(call_default_factory=True)
+    if field.is_required():
+        shown = "required"
+    elif default is None or default in ((), {}) or isinstance(default, BaseModel):
+        shown = ""
+    else:
+        shown = f"`{json.dumps(to_jsonable_python(default))}`"
+    meaning = field.description
+    if name == "quantity":
+        choices = ", ".join(f"`{one}`" for one in typing.get_args(field.annotation))
+        meaning += f" One of {choices}."
+    return f"| `{field.alias or name}` | {shown} | {meaning} |"
+
+
+def page():
+    parts = [HEAD]
+    for model, title in SECTIONS.items():
+        rows = [row(*item) for item in model.model_fields.items()]
+        table = "\n".join(["| Key | Default | Meaning |", "|---|---|---|", *rows])
+        parts.append(f"{title}\n\n{model.__doc__}\n\n{table}\n")
+    return "\n".join(parts)
+
+
+if __name__ == "__main__":
+    PAGE.write_text(page(), encoding="utf-8")
