@@ -1,5 +1,7 @@
 """Commands of a study: `init`, `ui`, `promote`, and the `stage` that DVC calls."""
 
+import os
+from importlib import import_module
 from pathlib import Path
 from typing import Annotated
 
@@ -43,7 +45,12 @@ def ui(
         print(f"The runs are on the server in MLFLOW_TRACKING_URI. Open {uri}")
         return
     require_free(port)
-    print(f"Open http://{HOST}:{port} once the server has started. Ctrl-C stops it.", flush=True)
+    print(
+        f"Runs:   http://{HOST}:{port}/#/experiments (choose Model training)\n"
+        f"Models: http://{HOST}:{port}/#/models/headrace\n"
+        "Open them once the server has started. Ctrl-C stops it.",
+        flush=True,
+    )
     serve(uri, port)
 
 
@@ -80,7 +87,8 @@ def promote(
 
 def stage(name: str, family: Annotated[str | None, typer.Argument()] = None) -> None:
     """Run one stage of dvc.yaml."""
-    from importlib import import_module
+    # The cores go to the solves. Threads in small matrix products only get in their way.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
     from headrace.cli.progress import progress_bars
     from headrace.stages import NAMES

@@ -4,7 +4,6 @@ import io
 import textwrap
 from collections.abc import Mapping, Sequence
 from datetime import tzinfo
-from typing import Any
 
 from matplotlib import dates
 from matplotlib.artist import Artist
@@ -13,12 +12,13 @@ from matplotlib.figure import Figure
 
 BLUE, RED, GREEN, ORANGE, GREY = "#1f66b0", "#c8372d", "#2c8c55", "#d98a1b", "#a8a8a8"
 WIDTH_INCHES, DPI = 10, 100
+NOTE_LINE_INCHES, LEGEND_INCHES = 0.125, 0.35
 
 
 def panels(
     title: str, count: int = 1, *, stacked: bool = False, shared: bool = False
 ) -> tuple[Figure, list[Axes]]:
-    height = 2.8 * count + 0.6 if stacked else 4.6 - 0.2 * count
+    height = 2.6 * count + 0.6 if stacked else 4.4 - 0.2 * count
     figure = Figure(figsize=(WIDTH_INCHES, height), layout="constrained")
     figure.suptitle(title, x=0.01, ha="left", fontweight="bold")
     shape = (count, 1) if stacked else (1, count)
@@ -36,11 +36,7 @@ def legend(figure: Figure) -> None:
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
         found |= dict(zip(labels, handles, strict=True))
-    # Anchored, or it would slide down onto the notes.
-    anchor: dict[str, Any] = {"bbox_to_anchor": (0, 0, 1, 1), "bbox_transform": figure.transFigure}
-    figure.legend(
-        found.values(), found, loc="outside lower center", ncols=5, frameon=False, **anchor
-    )
+    figure.legend(found.values(), found, loc="lower center", ncols=5, frameon=False)
 
 
 def local_time(axes: Axes, zone: tzinfo | None) -> None:
@@ -54,12 +50,22 @@ def local_time(axes: Axes, zone: tzinfo | None) -> None:
 
 def pictures(figures: Mapping[str, Figure], notes: Sequence[str]) -> dict[str, bytes]:
     """PNG files by name, each with the notes at its foot."""
-    lines = textwrap.wrap(" ".join(notes), 185)
+    lines = textwrap.wrap(" ".join(notes), 180)
     return {f"{name}.png": _png(figure, lines) for name, figure in figures.items()}
 
 
 def _png(figure: Figure, lines: list[str]) -> bytes:
-    # Below the figure's edge: the tight box then makes room for it.
-    figure.text(0.01, -0.01, "\n".join(lines), fontsize=7, color="#555", va="top", parse_math=False)
-    figure.savefig(buffer := io.BytesIO(), format="png", dpi=DPI, bbox_inches="tight")
+    """The figure grows by a band for its legend and one for the notes."""
+    notes_inches = NOTE_LINE_INCHES * len(lines) + 0.05
+    foot_inches = notes_inches + LEGEND_INCHES * len(figure.legends)
+    height = figure.get_figheight() + foot_inches
+    figure.set_figheight(height)
+    figure.set_layout_engine(
+        "constrained", rect=(0, foot_inches / height, 1, 1 - foot_inches / height)
+    )
+    for one in figure.legends:
+        one.set_bbox_to_anchor((0.5, notes_inches / height))
+    text = "\n".join(lines)
+    figure.text(0.01, 0.05 / height, text, fontsize=7, color="#555", va="bottom", parse_math=False)
+    figure.savefig(buffer := io.BytesIO(), format="png", dpi=DPI)
     return buffer.getvalue()
