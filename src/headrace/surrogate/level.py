@@ -8,6 +8,7 @@ import numpy as np
 from headrace.case.base import Floats, Ints
 from headrace.case.case import Case
 from headrace.case.ensemble import Scenario
+from headrace.case.limits import resolve
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,6 +18,10 @@ class Summary:
     mw_per_m3s: Floats
     """For each plant's natural inflow, the power that it makes on its whole way down."""
     stage_of_step: Ints
+    reaches: Floats
+    """Plants by plants: 1 where the column's natural inflow passes the row."""
+    curves: tuple[Floats, ...]
+    """For each plant a row of river flows, reserved flow included, and a row of powers."""
 
     @classmethod
     def of(cls, case: Case) -> Self:
@@ -26,7 +31,14 @@ class Summary:
             for name in cascade.plant_names
         ]
         stages = np.digitize(np.arange(case.grid.steps), [delivery.start, delivery.stop])
-        return cls(np.array(worth), stages)
+        courses = [cascade.course_from(name) for name in cascade.plant_names]
+        reaches = [[plant in course for course in courses] for plant in cascade.plants]
+        curves = []
+        for plant in cascade.plants:
+            spill = resolve(plant.limits, case.grid).get("spill_m3s")
+            reserved_m3s = spill.low.clip(0).mean() if spill else 0.0
+            curves.append(np.transpose(plant.power_curve) + np.array([[reserved_m3s], [0]]))
+        return cls(np.array(worth), stages, np.array(reaches, dtype=float), tuple(curves))
 
     def by_stage(self, series: Floats) -> Floats:
         counts = np.bincount(self.stage_of_step, minlength=3)
@@ -34,6 +46,21 @@ class Summary:
 
     def water_mw(self, scenario: Scenario) -> Floats:
         return self.mw_per_m3s @ scenario.inflow_m3s
+
+    def rough_values(self, scenario: Scenario) -> Floats:
+        """Mean revenue an hour under simple ways to run the river, from no storage to plenty."""
+        price, stages = scenario.price_eur_mwh.clip(0), self.stage_of_step
+        dearest = np.append(0, np.cumsum(np.sort(price)[::-1])) / len(price)
+        values = np.zeros(5)
+        for flow, (flows, powers) in zip(
+            self.reaches @ scenario.inflow_m3s, self.curves, strict=True
+        ):
+            ways = flow, self.by_stage(flow)[stages], np.full(len(flow), flow.mean())
+            made = np.interp(ways, flows, powers)
+            shares = made[[0, 2]].mean(axis=1) / (powers.max() or 1.0)
+            peaking = np.interp(shares * len(price), np.arange(len(dearest)), dearest)
+            values += np.append(made @ price / len(price), powers.max() * peaking)
+        return values
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +83,7 @@ class Level:
         crossed = np.outer(summary.by_stage(water), np.append(1, by_stage))
         wind = scenario.generation_mw.sum(axis=0) @ price.clip(0) / len(price)
         others = [wind, prices[2], price.std(), price.clip(None, 0).mean()]
+        others += summary.rough_values(scenario).tolist()
         return np.concatenate([np.outer(kinked, prices).ravel(), crossed.ravel(), by_stage, others])
 
     def __call__(self, scenario: Scenario) -> float:
@@ -75,7 +103,7 @@ class Level:
             return replace(blank, weights=np.zeros(features.shape[1]))
         scaler = StandardScaler().fit(features)
         # No weaker than this: points share members, which hides overfitting from leave-one-out.
-        ridge = RidgeCV(alphas=len(scenarios) * np.logspace(-4, 0, 9))
+        ridge = RidgeCV(alphas=len(scenarios) * np.logspace(-5, 0, 11))
         ridge.fit(scaler.transform(features), values_eur)
         weights = ridge.coef_ / scaler.scale_
         return cls(summary, kinks, weights, float(ridge.intercept_ - weights @ scaler.mean_))
