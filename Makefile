@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
 export PATH := $(BIN):$(PATH)
 
-.PHONY: install run test lint pin check-install
+.PHONY: install run test lint pin check-install benchmark
 
 install: .venv/installed
 
@@ -28,3 +28,9 @@ check-install: install
 
 pin:
 	$(BIN)/uv export --quiet --no-emit-project --no-hashes --no-header --no-annotate -o requirements.txt
+
+# CASE is a full-size linear case. PyPSA and mpi-sppy are installed for this alone.
+CASE ?= src/headrace/template/examples/upper-rhone
+benchmark: install
+	$(BIN)/uv pip install --quiet --python $(BIN)/python -c requirements.txt --group benchmarks
+	$(BIN)/python -m benchmarks.speed $(CASE)
