@@ -53,7 +53,10 @@ def test_a_failure_at_any_rename_leaves_the_old_outputs(folder, monkeypatch, num
     assert content(folder) == OLD
 
 
-def test_ctrl_c_waits_for_the_renames(folder, monkeypatch):
+def test_ctrl_c_waits_for_the_renames(folder, monkeypatch, request):
+    # A shell starts a background job with Ctrl-C ignored.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
     at_rename(monkeypatch, 3, lambda: signal.raise_signal(signal.SIGINT))
     with pytest.raises(KeyboardInterrupt):
         write_folder(folder, NEW, stale=["gone.csv"])
