@@ -136,7 +136,7 @@ def rebuilt_q_eur(dispatch, scenario, bids_mw):
     for period, bid in zip(dispatch.case.grid.delivery, bids_mw.tolist(), strict=True):
         model.market.bid[period].setlb(bid)
         model.market.bid[period].setub(bid)
-    solver = SolverFactory("highs", treat_fixed_vars_as_params=False)
+    solver = SolverFactory("highs")
     return solver.solve(model, threads=1, load_solutions=False).incumbent_objective
 
 

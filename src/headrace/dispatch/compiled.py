@@ -160,7 +160,8 @@ class Dispatch:
     def value_eur(self, values: Floats, scenario: Scenario) -> float:
         """f of a solution, less the price of any broken limits."""
         cost, constant = self.compiled.objective(self.numbers(scenario, least_penalty=0))
-        return float(cost @ values[: len(cost)]) + constant
+        # Not `@`: at this length BLAS wakes threads that then spin on the solvers' cores.
+        return float((cost * values[: len(cost)]).sum()) + constant
 
     def schedule(self, values: Floats) -> Schedule:
         case, grid = self.case, self.case.grid
