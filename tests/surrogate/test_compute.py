@@ -1,4 +1,3 @@
-import socket
 import subprocess
 import sys
 from contextlib import ExitStack
@@ -13,6 +12,7 @@ from headrace.files.checkpoints import FolderCheckpoints
 from headrace.surrogate import compute
 from headrace.surrogate.compute import Compute
 from tests.rivers import random_case
+from tests.stages.studies import free_port
 
 CASE = random_case(0, members=16, hours=12)
 POINTS = [(np.full(10, 60.0), members) for members in CASE.all_members()]
@@ -20,12 +20,6 @@ POINTS = [(np.full(10, 60.0), members) for members in CASE.all_members()]
 
 def solve(engine, case=CASE, **keys):
     return engine.solve(case, POINTS, Effort(), "Solving", **keys).drop(columns="seconds")
-
-
-def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
 
 
 @pytest.fixture(scope="module")

@@ -28,8 +28,6 @@ class Outcome:
     slopes_eur_per_mw: Floats
     """A supergradient of the relaxation in the bids."""
     bids_mw: Floats
-    net_mw: Floats
-    """What is made and not already committed."""
     seconds: float
     values: Floats
     dispatch: Dispatch
@@ -89,11 +87,7 @@ class Recourse:
             solved = self._attempt(dispatch, solver, scenario, bids_mw, relaxed)
         assert solved is not None, "an elastic dispatch is always feasible"
         relaxation, valid = solved
-        columns, grid = dispatch.bid_columns, dispatch.case.grid
-        market = dispatch.compiled.columns
-        imbalance = (
-            valid.values[market["market.surplus"]] - valid.values[market["market.shortfall"]]
-        )
+        columns = dispatch.bid_columns
         value = dispatch.value_eur(valid.values, scenario)
         return Outcome(
             value_eur=value,
@@ -101,7 +95,6 @@ class Recourse:
             bound_eur=value + relaxation.objective - valid.objective,
             slopes_eur_per_mw=relaxation.reduced_costs[columns],
             bids_mw=valid.values[columns],
-            net_mw=valid.values[columns] + grid.delivery_means(imbalance),
             seconds=time.perf_counter() - began,
             values=valid.values,
             dispatch=dispatch,
