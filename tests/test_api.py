@@ -52,6 +52,12 @@ def test_a_faulty_table_of_bids_is_refused_by_its_own_name(newsvendor):
         headrace.evaluate(newsvendor, late)
 
 
+def test_a_doubtful_table_of_bids_is_warned_of_by_its_own_name(newsvendor):
+    table = pd.DataFrame({"time": ["2021-06-01T00:00", "Total"], "power_mw": [20, 20]})
+    warnings = headrace.evaluate(newsvendor, table).summary["warnings"]
+    assert warnings == ["bids, as CSV, line 3: has no time, so the table ends here."]
+
+
 def test_all_bad_settings_are_listed_at_once(newsvendor):
     with pytest.raises(headrace.InputError) as caught:
         headrace.plan(newsvendor, bid_points=2.5, time_limit=0)

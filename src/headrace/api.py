@@ -21,6 +21,7 @@ from headrace.files import outputs
 from headrace.files.atomic import write_folder
 from headrace.files.bids import load_bids
 from headrace.files.checkpoints import FolderCheckpoints
+from headrace.files.findings import Findings
 from headrace.files.tables_out import csv_text
 from headrace.planner import evaluation, methods
 from headrace.planner.options import Options
@@ -186,7 +187,7 @@ def evaluate(
         _EvaluationSettings, scenarios=scenarios, seed=seed, gap=gap, solver=solver, workers=workers
     )
     loaded, checkpoints = _as_case(case), None
-    offered = _as_bids(bids, loaded)
+    offered, warnings = _as_bids(bids, loaded)
     if out is not None:
         outputs.require_writable(Path(out))
         checkpoints = FolderCheckpoints(Path(out) / _CHECKPOINTS)
@@ -195,7 +196,7 @@ def evaluate(
     table = evaluation.evaluate(
         loaded, offered, settings.scenarios, settings.seed, settings.effort(), compute
     ).scenarios
-    summary = outputs.evaluation_record(table, loaded, time.perf_counter() - began)
+    summary = outputs.evaluation_record(table, loaded, warnings, time.perf_counter() - began)
     result = EvaluationResult(table, summary)
     if checkpoints is not None:
         result.write(checkpoints.folder.parent)
@@ -238,11 +239,15 @@ def _load_model(place: str) -> Model:
     return load_model(place)
 
 
-def _as_bids(bids: pd.DataFrame | PlanResult | PathLike, case: Case) -> Bids:
+def _as_bids(
+    bids: pd.DataFrame | PlanResult | PathLike, case: Case
+) -> tuple[Bids, tuple[str, ...]]:
+    """The bids, and the warnings of reading them."""
+    findings = Findings()
     if isinstance(bids, PlanResult):
         bids = bids.bids
     if not isinstance(bids, pd.DataFrame):
-        return load_bids(Path(bids), case.grid)
+        return load_bids(Path(bids), case.grid, findings), findings.warnings
     if isinstance(bids.index, pd.DatetimeIndex) or bids.index.name == "time":
         bids = bids.rename_axis("time").reset_index(drop="time" in bids)
     # Through a file, a table meets the one reader and all its checks.
@@ -250,7 +255,10 @@ def _as_bids(bids: pd.DataFrame | PlanResult | PathLike, case: Case) -> Bids:
         path = Path(scratch) / "bids.csv"
         path.write_text(csv_text(bids), encoding="utf-8")
         try:
-            return load_bids(path, case.grid)
+            return load_bids(path, case.grid, findings), _without_path(findings.warnings, path)
         except InputError as error:
-            problems = (one.replace(str(path), "bids, as CSV") for one in error.problems)
-            raise InputError(*problems) from None
+            raise InputError(*_without_path(error.problems, path)) from None
+
+
+def _without_path(messages: tuple[str, ...], scratch_file: Path) -> tuple[str, ...]:
+    return tuple(one.replace(str(scratch_file), "bids, as CSV") for one in messages)

@@ -152,7 +152,8 @@ def test_gaps_are_filled_on_request_and_told_once(run, tmp_path):
 @pytest.mark.parametrize("file", ["bids.csv", "bids.xlsx"])
 def test_evaluate_gives_the_true_value_of_written_bids(run, tmp_path, file):
     run("plan newsvendor --out out --method deterministic")
-    code, out, _ = run(f"evaluate newsvendor --bids out/{file} --out judged --workers 1")
+    code, out, err = run(f"evaluate newsvendor --bids out/{file} --out judged --workers 1")
+    assert "Warning" not in err
     assert (code, summary(tmp_path / "judged")["expected_revenue_eur"]) == (0, 2760)
     assert "2,760.00 EUR over the case's 5 scenarios" in out
     table = pd.read_csv("judged/scenarios.csv")
@@ -165,6 +166,16 @@ def test_evaluate_says_when_it_samples_and_when_it_replaces_a_plans_summary(run)
     _, out, err = run("evaluate newsvendor --bids out/bids.csv --out out --scenarios 2")
     assert "a sample of 2 of 5 scenarios" in out
     assert "whose summary.json will be replaced" in err
+
+
+def test_evaluate_tells_what_is_doubtful_in_the_bids(run, tmp_path):
+    (tmp_path / "mine.csv").write_text("time,power_mw,bid_mw\n2021-06-01T00:00,30,20\n")
+    code, _, err = run("evaluate newsvendor --bids mine.csv --out out")
+    (warning,) = summary(tmp_path / "out")["warnings"]
+    assert (code, err.count(f"Warning: {warning}")) == (0, 1)
+    assert warning.startswith(
+        "mine.csv: the quantities are read from 'power_mw', not from 'bid_mw'"
+    )
 
 
 def test_a_log_gets_the_start_the_end_and_a_line_now_and_then(capsys):

@@ -63,3 +63,8 @@ def test_two_curves_in_a_repeated_hour_without_offsets(load, points):
 def test_faulty_bids(load, rows, message):
     with pytest.raises(InputError, match=message):
         load(HEADER + rows)
+
+
+def test_a_column_that_is_given_twice_is_named(load):
+    with pytest.raises(InputError, match="has a column twice: 'Price', 'price_eur_mwh'"):
+        load(f"time,Price,price_eur_mwh,power_mw\n{FIRST},1,1,5\n{SECOND},1,1,5")

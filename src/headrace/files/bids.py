@@ -13,7 +13,7 @@ from headrace.case.grid import TimeGrid, iso_time
 from headrace.files.choice import without_unit
 from headrace.files.findings import Findings, first_few
 from headrace.files.formats import read_table
-from headrace.files.names import quoted
+from headrace.files.names import listed, quoted
 from headrace.files.numbers import parse_numbers, read_numbers
 from headrace.files.stamps import Stamps, TimeColumns, read_stamps, without_footer
 from headrace.files.table import Table, matches
@@ -21,11 +21,16 @@ from headrace.files.track import span
 from headrace.files.units import Kind, split_unit
 
 _FALL_TOLERANCE_MW = 1e-6
+_QUANTITY_NAMES = ("power", "bid", "quantity")
+_NO_QUANTITY = "has no quantity. Write 0 to bid nothing."
 
 
-def load_bids(path: Path, grid: TimeGrid) -> Bids:
-    """One curve or quantity for each delivery period of a grid, and for no other time."""
-    findings = Findings()
+def load_bids(path: Path, grid: TimeGrid, findings: Findings | None = None) -> Bids:
+    """One curve or quantity for each delivery period of a grid, and for no other time.
+
+    What is doubtful in the file is noted in `findings`.
+    """
+    findings = findings or Findings()
     table = read_table(path, findings)
     times = TimeColumns.of(table)
     table = without_footer(table, times, findings)
@@ -42,9 +47,9 @@ def load_bids(path: Path, grid: TimeGrid) -> Bids:
         points = np.flatnonzero(instants == start)
         points = points[np.argsort(prices[points], kind="stable")]
         if problem := _curve_problem(table, rows[points], prices[points], powers[points]):
-            problems.append(
-                f"{problem[0]}: the bid for {iso_time(start, grid.timezone)} {problem[1]}"
-            )
+            place, cause = problem
+            problems.append(f"{place}: the bid for {iso_time(start, grid.timezone)} {cause}")
+        # A point that is given twice counts once.
         curves.append(points[np.diff(prices[points], prepend=-np.inf) != 0])
     findings.problems += first_few(problems, path)
     findings.raise_problems()
@@ -57,19 +62,24 @@ def load_bids(path: Path, grid: TimeGrid) -> Bids:
 def _points(table: Table, findings: Findings) -> tuple[Ints, Floats, Floats]:
     """The row, the price and the quantity of each point."""
     names = [without_unit(name) for name in table.header]
-    power = next(
-        (names.index(name) for name in ("power", "bid", "quantity") if name in names), None
-    )
-    if power is None:
+    quantities = [names.index(name) for name in _QUANTITY_NAMES if name in names]
+    if not quantities:
         return _matrix_points(table, findings)
-    others = [name for at, name in enumerate(names) if at != power]
-    if names[power] in others or others.count("price") > 1:
-        raise InputError(f"{table.path}: has a column twice. Keep one of them.")
+    power, *unread = quantities
+    for name in (names[power], "price"):
+        alike = [header for header in table.header if without_unit(header) == name]
+        if len(alike) > 1:
+            raise InputError(f"{table.path}: has a column twice: {listed(alike)}. Keep one.")
+    if unread:
+        findings.doubts.append(
+            f"{table.path}: the quantities are read from {quoted(table.header[power])}, not from "
+            f"{listed(table.header[at] for at in unread)}. Remove the column that is not meant."
+        )
     columns = [power, *([names.index("price")] if "price" in names else [])]
     values = read_numbers(table, columns, findings)
     for row, column, kind in zip(values, columns, (Kind.POWER, Kind.PRICE), strict=False):
         row *= _factor(table, column, kind)
-    table.refuse(np.isnan(values[0]), lambda _: "has no quantity. Write 0 to bid nothing.")
+    table.refuse(np.isnan(values[0]), lambda _: _NO_QUANTITY)
     prices = values[1] if len(columns) > 1 else np.full(len(table), np.nan)
     return np.arange(len(table)), prices, values[0]
 
@@ -95,7 +105,7 @@ def _matrix_points(table: Table, findings: Findings) -> tuple[Ints, Floats, Floa
     prices = parse_numbers(header.take(columns), table, lambda _: f"{table.path}, header", findings)
     powers = read_numbers(table, columns.tolist(), findings).T
     empty = np.asarray(np.isnan(powers).all(axis=1))
-    table.refuse(empty, lambda _: "has no quantity. Write 0 to bid nothing.")
+    table.refuse(empty, lambda _: _NO_QUANTITY)
     rows, places = np.nonzero(~np.isnan(powers))
     return rows, prices[places], powers[rows, places]
 

@@ -3,7 +3,7 @@
 import json
 import math
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
@@ -103,10 +103,12 @@ def _trained_record(amounts_eur: tuple[float, float, float]) -> dict[str, float 
     )
 
 
-def evaluation_record(scenarios: pd.DataFrame, case: Case, seconds: float) -> dict[str, Any]:
+def evaluation_record(
+    scenarios: pd.DataFrame, case: Case, bids_warnings: Sequence[str], seconds: float
+) -> dict[str, Any]:
     """The content of an evaluation's `summary.json`."""
     revenues_eur, penalised = scenarios["revenue_eur"], int(scenarios["penalised"].sum())
-    warnings = list(case.warnings)
+    warnings = [*case.warnings, *bids_warnings]
     if penalised:
         warnings.append(
             f"{penalised} of the {len(scenarios)} scenarios cannot keep every limit with these "
