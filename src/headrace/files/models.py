@@ -4,12 +4,10 @@ import dataclasses
 import io
 import json
 import typing
-import zipfile
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from pydantic import ValidationError
 
 from headrace.case.errors import InputError
 from headrace.surrogate.cuts import Cuts
@@ -34,7 +32,11 @@ def model_bytes(model: Model) -> bytes:
 
 def load_model_file(path: Path) -> Model:
     try:
-        with np.load(path, allow_pickle=False) as archive:
+        content = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from error
+    try:
+        with np.load(io.BytesIO(content), allow_pickle=False) as archive:
             arrays = dict(archive)
         fields = json.loads(arrays["card"].item())
         if fields["format_version"] > FORMAT_VERSION:
@@ -50,16 +52,9 @@ def load_model_file(path: Path) -> Model:
             _rebuild(Envelope, "envelope", arrays),
             arrays["basis"],
         )
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from error
-    except (
-        EOFError,
-        KeyError,
-        TypeError,
-        ValueError,
-        ValidationError,
-        zipfile.BadZipFile,
-    ) as error:
+    except InputError:
+        raise
+    except Exception as error:  # Damage shows in zipfile, zlib, numpy, json or the card.
         raise InputError(
             f"{path}: this is not a Headrace model, or it is damaged. Train it again with "
             "`dvc repro`."
