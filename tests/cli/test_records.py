@@ -90,6 +90,22 @@ def test_bad_flags_are_refused(run, line, message):
     assert message in err
 
 
+def test_records_are_not_replaced_whatever_the_letter_case_of_their_files(run):
+    Path("steady/records.yaml").unlink()
+    for name in ("prices.csv", "inflows.csv"):
+        Path("steady", name).rename(Path("steady", name.title()))
+    code, _, err = run(f"{PREPARE} --out steady")
+    assert code == 2 and "holds records" in err
+
+
+@pytest.mark.parametrize(("day", "exit_code"), [("2024-04-05", 0), ("2030-01-01", 2)])
+def test_a_gap_in_the_records_is_told_once_even_if_the_day_is_refused(run, day, exit_code):
+    rows = Path("steady/prices.csv").read_text().splitlines(keepends=True)
+    Path("steady/prices.csv").write_text("".join(rows[:50] + rows[51:]))
+    code, _, err = run(f"{PREPARE} --date {day} --members 0 --history-days 0")
+    assert (code, err.count("prices.csv: a gap from")) == (exit_code, 1)
+
+
 def test_a_damaged_day_is_not_reused(tmp_path):
     ledger = FolderLedger(tmp_path)
     ledger.put("day", '{"sales_eur": 10}')

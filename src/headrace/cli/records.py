@@ -68,9 +68,11 @@ def prepare(
     require_writable(out)
     _refuse_records(out)
     loaded = load_records(records, fill_gaps=fill_gaps)
+    # A gap in the records may be the reason for a failure, so it is told first.
+    show_warnings(loaded.warnings)
     forecaster = Forecaster(loaded)
     case = forecaster.prepare_case(issued, settings)
-    show_warnings(case.warnings)
+    show_warnings(one for one in case.warnings if one not in loaded.warnings)
     with progress_bars() as progress:
         case = with_history(
             case, forecaster, issued, settings, days=history_days, progress=progress
@@ -208,6 +210,9 @@ def _day(flag: str, text: str) -> date:
 
 def _refuse_records(out: Path) -> None:
     """A case has files of the same names as records, and would replace years of them."""
-    series = [*out.glob("prices.*"), *out.glob("inflows.*"), *out.glob("records.y*ml")]
-    if series and not any(out.glob("situation.y*ml")):
+    names = [path.name.lower() for path in out.glob("*")]  # The reader takes any letter case.
+    series = any(
+        name.startswith(("prices.", "inflows.", "records.yaml", "records.yml")) for name in names
+    )
+    if series and "situation.yaml" not in names and "situation.yml" not in names:
         raise InputError(f"--out: {out} holds records, which a case would replace. Name another.")
