@@ -2,6 +2,7 @@
 
 import copy
 import os
+import re
 import tempfile
 import time
 from collections.abc import Callable
@@ -210,7 +211,7 @@ def _checked(kind: type[Settings], **given: Any) -> Settings:
     except ValidationError as error:
         needs: dict[str, list[str]] = {}
         for fault in error.errors():
-            need = fault["msg"].removeprefix("Input should be ")
+            need = re.sub(r"^Input should be |, (unable to|got) .*", "", fault["msg"])
             needs.setdefault(str(fault["loc"][0]), []).append(need)
         problems = [
             f"{_public_name(key)}: cannot be {given[key]!r}. Make it {', or '.join(wanted)}."

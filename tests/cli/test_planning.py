@@ -85,7 +85,7 @@ def test_a_fallback_is_warned_of_and_can_be_declined(run, tmp_path):
         ("plan valley --bid-points many", "--bid-points"),
         ("plan valley --gap nan", "(--gap): cannot be nan"),
         ("plan valley --time-limit -1", "(--time-limit): cannot be -1.0. Make it greater than 0"),
-        ("plan valley --reference-weight middle", "or 'central'"),
+        ("plan valley --reference-weight middle", "Make it a valid number, or 'central'."),
         ("plan valley --reference-weight 1.5", "less than or equal to 1"),
         ("plan valley --cvar-share 0 --seed -1", "(--seed)"),
         ("plan valley --solver absent", "cannot find 'absent'"),
@@ -109,6 +109,13 @@ def test_an_unwritable_folder_is_found_before_the_solve(run, monkeypatch):
     code, _, err = run("plan valley --out valley/prices.csv/out")
     assert code == 2
     assert "prices.csv: is a file, not a folder" in err
+
+
+@pytest.mark.parametrize("command", ["init", "evaluate valley --bids absent.csv --out"])
+def test_a_folder_that_the_system_refuses_to_look_at_is_bad_input(run, command):
+    code, _, err = run(f"{command} {'x' * 300}")
+    assert code == 2
+    assert "cannot be written" in err
 
 
 def test_limits_that_cannot_be_kept_are_refused_or_each_listed(run, tmp_path):

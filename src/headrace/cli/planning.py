@@ -109,8 +109,10 @@ def evaluate(
 ) -> None:
     """Find what any bids earn in each scenario. Run it again to resume after an interruption."""
     from headrace import api
+    from headrace.files.outputs import require_writable
     from headrace.report.terminal import evaluation_places
 
+    require_writable(out)
     loaded = api.load_case(case, fill_gaps=fill_gaps)
     show_warnings(loaded.warnings)
     if (out / "plan.csv").is_file() and (out / "summary.json").is_file():

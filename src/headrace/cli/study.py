@@ -17,8 +17,10 @@ def init(
 ) -> None:
     """Write a new study folder, with example cases."""
     from headrace.files.atomic import write_folder
+    from headrace.files.outputs import require_writable
     from headrace.template import study_files
 
+    require_writable(folder)
     files = study_files()
     if (folder / ".gitignore").exists():
         del files[".gitignore"]
