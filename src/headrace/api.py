@@ -19,7 +19,7 @@ from headrace.case.errors import InputError
 from headrace.case.plan import Plan
 from headrace.files import case as case_files
 from headrace.files import outputs
-from headrace.files.atomic import write_folder
+from headrace.files.atomic import require_writable, write_folder
 from headrace.files.bids import load_bids
 from headrace.files.checkpoints import FolderCheckpoints
 from headrace.files.findings import Findings
@@ -190,7 +190,7 @@ def evaluate(
     loaded, checkpoints = _as_case(case), None
     offered, warnings = _as_bids(bids, loaded)
     if out is not None:
-        outputs.require_writable(Path(out))
+        require_writable(Path(out))
         checkpoints = FolderCheckpoints(Path(out) / _CHECKPOINTS)
     compute = Compute(scheduler, settings.workers, checkpoints, progress or no_progress)
     began = time.perf_counter()

@@ -38,4 +38,5 @@ class Gain:
         if self.foresight_eur is None:
             return None
         room = self.foresight_eur - self.deterministic_eur
+        # Less than half a cent of room is rounding noise.
         return self.gain_eur / room if room > 0.005 else 0.0

@@ -36,6 +36,15 @@ def iso_time(seconds: int, timezone: str) -> str:
     return moment.isoformat(timespec="seconds" if moment.second else "minutes")
 
 
+def delivery_span_s(situation: Situation) -> tuple[int, int]:
+    """The start and the end of the upcoming bids; by default the local day after the start."""
+    zone, market = situation.timezone, situation.market
+    start = epoch_seconds(situation.start, zone)
+    opens, closes = market.delivery_start, market.delivery_end
+    first = epoch_seconds(opens, zone) if opens else next_midnight(start, zone)
+    return first, epoch_seconds(closes, zone) if closes else next_midnight(first, zone)
+
+
 @dataclass(frozen=True)
 class TimeGrid:
     """Equal steps grouped in market periods. Instants are seconds since 1970 in UTC."""
@@ -52,9 +61,7 @@ class TimeGrid:
     def of(cls, situation: Situation) -> Self:
         zone, market = situation.timezone, situation.market
         start = epoch_seconds(situation.start, zone)
-        opens, closes = market.delivery_start, market.delivery_end
-        first = epoch_seconds(opens, zone) if opens else next_midnight(start, zone)
-        last = epoch_seconds(closes, zone) if closes else next_midnight(first, zone)
+        first, last = delivery_span_s(situation)
         period_s = 60 * market.period_minutes
         return cls(
             timezone=zone,

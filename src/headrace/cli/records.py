@@ -56,8 +56,8 @@ def prepare(
     """Write the case of one morning, with forecasts, ensembles and history."""
     issued, settings = _day("--date", day), _case_settings(locals())
 
+    from headrace.files.atomic import require_writable
     from headrace.files.case import write_case
-    from headrace.files.outputs import require_writable
     from headrace.files.records import load_records
     from headrace.forecast.analogues import choose_analogues
     from headrace.forecast.history import with_history
@@ -114,9 +114,8 @@ def backtest(
 
     from threadpoolctl import threadpool_limits
 
-    from headrace.files.atomic import write_folder
+    from headrace.files.atomic import require_writable, write_folder
     from headrace.files.backtests import FolderLedger, backtest_files
-    from headrace.files.outputs import require_writable
     from headrace.files.records import load_records
     from headrace.planner.backtest.run import run_backtest
     from headrace.planner.backtest.settings import BacktestSettings

@@ -16,8 +16,7 @@ def init(
     ],
 ) -> None:
     """Write a new study folder, with example cases."""
-    from headrace.files.atomic import write_folder
-    from headrace.files.outputs import require_writable
+    from headrace.files.atomic import require_writable, write_folder
     from headrace.template import study_files
 
     require_writable(folder)

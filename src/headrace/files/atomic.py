@@ -5,6 +5,7 @@ import os
 import shutil
 import signal
 import sys
+import tempfile
 import threading
 import uuid
 from collections.abc import Iterable, Iterator, Mapping
@@ -61,6 +62,19 @@ def write_folder(
                     _swap(folder, list(files), leaving)
             finally:
                 _undo(folder)
+
+
+def require_writable(folder: Path) -> None:
+    """Refuse before a long solve what would be refused after it. Leaves nothing behind."""
+    try:
+        nearest = next(one for one in (folder, *folder.absolute().parents) if one.exists())
+        if not nearest.is_dir():
+            raise InputError(f"{nearest}: is a file, not a folder. Name another place to write.")
+        tempfile.TemporaryFile(dir=nearest).close()
+    except OSError as error:
+        raise InputError(
+            f"{folder}: cannot be written ({error.strerror or error}). Choose another place."
+        ) from error
 
 
 def refuse_half_written(folder: Path) -> None:

@@ -20,11 +20,14 @@ def without_unit(name: str) -> str:
 
 
 def one_series(source: Source, wanted: str | None, how: str, findings: Findings) -> list[Offer]:
-    """The members of the series that `wanted` names, or of the only one. `how` tells to choose."""
+    """The members of the series that `wanted` names, or of the only one.
+
+    `how` is the sentence that tells the user how to choose among several.
+    """
     offers = source.offers
     if wanted is None:
         offers = _members_from_columns(source, [PRICE]) or offers
-    if source.names_rows and len({offer.column for offer in offers}) > 1:
+    if source.rows_name_series and len({offer.column for offer in offers}) > 1:
         offers = _numeric(source, offers)
     names = names_of(offers)
     if wanted is None:
@@ -51,7 +54,7 @@ def named_series(
 ) -> list[Offer]:
     """Every member of each wanted series, under its wanted name. Missing ones are noted."""
     offers = _members_from_columns(source, wanted) or source.offers
-    if source.names_rows:
+    if source.rows_name_series:
         offers = _numeric(source, offers)
     meaning = {name: _meaning(name, [*wanted, *tolerated]) for name in names_of(offers)}
     unknown = names_of(_numeric(source, [offer for offer in offers if not meaning[offer.name]]))
@@ -107,13 +110,13 @@ def _meant(wanted: str, names: list[str]) -> list[str]:
 def _meant_otherwise(source: Source, wanted: str) -> list[str]:
     """Where the rows name the series, its column of values may be asked for too."""
     headers = list({source.table.header[offer.column] for offer in source.offers})
-    return names_of(source.offers) if source.names_rows and _meant(wanted, headers) else []
+    return names_of(source.offers) if source.rows_name_series and _meant(wanted, headers) else []
 
 
 def _is_anonymous(source: Source, name: str) -> bool:
     """Whether the only series of a file names no plant, so that it can only be the one plant's."""
     general = ("value", "inflow", "flow", "discharge", "debit", "abfluss", "q", "column2")
-    return source.published or is_unit(name) or without_unit(name) in general
+    return source.has_known_publisher or is_unit(name) or without_unit(name) in general
 
 
 def _members_from_columns(source: Source, wanted: Sequence[str]) -> list[Offer] | None:
@@ -127,7 +130,7 @@ def _members_from_columns(source: Source, wanted: Sequence[str]) -> list[Offer] 
     for offer in source.offers:
         label = header[offer.column]
         name, member = _split_label(label, known)
-        if source.names_rows:
+        if source.rows_name_series:
             name, member = offer.name, _member_name(label)
         if member == REFERENCE or source.holds_numbers(offer):
             offers.append(replace(offer, name=name, member=member) if name else offer)

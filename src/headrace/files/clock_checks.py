@@ -3,7 +3,7 @@
 from datetime import UTC, datetime
 from zoneinfo import ZoneInfo
 
-from headrace.case.grid import TimeGrid, epoch_seconds, iso_time, next_midnight
+from headrace.case.grid import TimeGrid, delivery_span_s, epoch_seconds, iso_time
 from headrace.case.situation import Situation
 from headrace.files import sizes
 from headrace.files.yaml_file import Document
@@ -32,7 +32,8 @@ def time_problem(moment: datetime, timezone: str) -> str | None:
     return None
 
 
-def repeated_time(moment: datetime, timezone: str) -> str | None:
+def _repeated_time_doubt(moment: datetime, timezone: str) -> str | None:
+    """A warning for a time in the hour that comes twice as the clocks go back."""
     first, second = (epoch_seconds(moment.replace(fold=fold), timezone) for fold in (0, 1))
     if first >= second:
         return None
@@ -81,7 +82,7 @@ def _times_exist(document: Document[Situation], situation: Situation) -> bool:
         if moment and (problem := time_problem(moment, situation.timezone)):
             document.problem(key, problem)
             exist = False
-        elif moment and (doubt := repeated_time(moment, situation.timezone)):
+        elif moment and (doubt := _repeated_time_doubt(moment, situation.timezone)):
             document.findings.doubts.append(f"{document.place(key)}: {doubt}")
     return exist
 
@@ -132,11 +133,9 @@ def _has_periods(document: Document[Situation], situation: Situation, grid: Time
 
 
 def _check_delivery(document: Document[Situation], situation: Situation, grid: TimeGrid) -> None:
-    zone, market = grid.timezone, situation.market
+    zone = grid.timezone
     start, end = grid.edges_s[[0, -1]]
-    opens, closes = market.delivery_start, market.delivery_end
-    first = epoch_seconds(opens, zone) if opens else next_midnight(start, zone)
-    last = epoch_seconds(closes, zone) if closes else next_midnight(first, zone)
+    first, last = delivery_span_s(situation)
     delivery = f"the delivery from {iso_time(first, zone)} to {iso_time(last, zone)}"
     if last <= first:
         document.problem(("market", "delivery_end"), f"{delivery} is empty. End it later.")

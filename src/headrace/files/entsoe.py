@@ -21,7 +21,7 @@ _REPEATS_LEFT_OUT = "A03"
 _MOST_POINTS = 1_000_000
 
 
-def read_document(path: Path, text: str, findings: Findings) -> Table:
+def read_price_xml(path: Path, text: str, findings: Findings) -> Table:
     """A row for each market period, those that the document leaves out as repeats included."""
     root = _parse(path, text)
     if reason := root.findtext("{*}Reason/{*}text"):

@@ -11,6 +11,8 @@ MOST_OF_A_KIND = 10
 
 @dataclass
 class Findings:
+    """Problems make the input unusable. Doubts do not, and reach the user as warnings."""
+
     problems: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
 
@@ -34,4 +36,5 @@ class Findings:
 def first_few(messages: Sequence[str], place: object, total: int | None = None) -> list[str]:
     """Cut a run of like messages short, so that it does not bury the others."""
     more = (total or len(messages)) - MOST_OF_A_KIND
-    return [*messages[:MOST_OF_A_KIND], *([f"{place}: {more:,} more like these."] * (more > 0))]
+    rest = [f"{place}: {more:,} more like these."] if more > 0 else []
+    return [*messages[:MOST_OF_A_KIND], *rest]

@@ -12,7 +12,7 @@ from typing import Any
 
 from headrace.case.errors import InputError
 from headrace.files import sizes
-from headrace.files.entsoe import read_document
+from headrace.files.entsoe import read_price_xml
 from headrace.files.findings import Findings
 from headrace.files.header import SAMPLE_ROWS, find_header, table_of
 from headrace.files.names import fold, quoted
@@ -34,7 +34,7 @@ def read_table(path: Path, findings: Findings) -> Table:
     if not text or text.isspace():
         raise InputError(f"{path}: is empty. Give it a header and rows.")
     if text[:1000].lstrip().startswith("<"):
-        return read_document(path, text, findings)
+        return read_price_xml(path, text, findings)
     return _read_csv(path, text)
 
 

@@ -15,7 +15,9 @@ from headrace.files.zones import instants_of, wall_of
 
 USUAL_S = 60 * np.array([1, 2, 5, 10, 15, 20, 30, 60, 180, 360, 720, 1440])
 _HOUR_S = 3600
+# So many equal spacings in a row are a resolution, whatever their length.
 _SURE_RUN = 12
+# A stamp that is less than a minute late leaves no gap.
 _JITTER_S = 59
 
 
@@ -64,6 +66,7 @@ def _after(starts_s: Ints, lengths_s: Ints, zone: tzinfo) -> Ints:
 
 
 def _resolutions(spacings_s: Ints, first_s: int, dated: bool) -> tuple[Ints, Flags]:
+    """The resolution at each spacing, and where it rests on thin evidence."""
     firsts = np.flatnonzero(np.diff(spacings_s, prepend=0))
     length, count = spacings_s[firsts], np.diff(firsts, append=len(spacings_s))
     usual = np.isin(length, USUAL_S)
@@ -74,6 +77,7 @@ def _resolutions(spacings_s: Ints, first_s: int, dated: bool) -> tuple[Ints, Fla
     finer_before = np.minimum.accumulate(length) < length
     finer_after = np.minimum.accumulate(length[::-1])[::-1] < length
     regular &= ~(finer_before & finer_after & (count < _SURE_RUN))
+    # One hour before quarter-hours is a market that changed its period, not three missing rows.
     if len(length) > 1 and length[0] == _HOUR_S and length[1] == 900 and first_s % _HOUR_S == 0:
         regular[0] = True
     if not regular.any():

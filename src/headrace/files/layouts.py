@@ -42,7 +42,7 @@ def recognise(table: Table, findings: Findings) -> Layout:
 
 def _entsoe(table: Table, findings: Findings) -> Layout | None:
     names = [bare(name) for name in table.header]
-    if table.row_word == "point":
+    if table.row_word == "point":  # Only the XML documents have points for rows.
         table = _main_auction(table, findings)
         return Layout(table, table.named("price"), table.named("area"), table.named("unit"))
     prices = [at for at, name in enumerate(names) if name in ("dayaheadprice", "price")]

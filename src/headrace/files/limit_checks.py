@@ -18,11 +18,13 @@ from headrace.files.findings import Findings
 from headrace.files.track import span
 from headrace.files.yaml_file import Document, Key
 
-VOLUME_TOLERANCE_HM3 = 1e-6
+_VOLUME_TOLERANCE_HM3 = 1e-6
 _SIGNED = ("inflow_m3s",)
 
 
 class Placed(NamedTuple):
+    """A limit, and the file, line and key that state it."""
+
     limit: Limit
     place: str
 
@@ -79,13 +81,13 @@ class LimitChecker:
         standing = [one for one in self._limits if not (one.limit.from_ or one.limit.to)]
         least, most = (self._tightest("volume_hm3", side, standing) for side in ("min", "max"))
         if low.values[0] <= high.values[0]:
-            if volume > most.values[0] + VOLUME_TOLERANCE_HM3:
+            if volume > most.values[0] + _VOLUME_TOLERANCE_HM3:
                 cause = f"{volume:.10g} is above the greatest volume, {most.told(0)}"
                 document.problem((*key, "volume_hm3"), f"{cause}. Correct one of them.")
-            elif volume < least.values[0] - VOLUME_TOLERANCE_HM3:
+            elif volume < least.values[0] - _VOLUME_TOLERANCE_HM3:
                 cause = f"{volume:.10g} is below the least volume, {least.told(0)}"
                 document.problem((*key, "volume_hm3"), f"{cause}. Correct one of them.")
-        if final is not None and final > high.values[-1] + VOLUME_TOLERANCE_HM3:
+        if final is not None and final > high.values[-1] + _VOLUME_TOLERANCE_HM3:
             cause = f"{final:.10g} is above the greatest volume at the end, {high.told(-1)}"
             document.problem((*key, "final_volume_hm3"), f"{cause}. Lower it.")
 
@@ -129,6 +131,7 @@ class LimitChecker:
             [bounds["discharge_m3s"], bounds["spill_m3s"], bounds["release_m3s"]]
             for bounds in (self._low, self._high)
         )
+        # Where one part alone exceeds the release, `_compare` has told of it.
         alone = np.maximum(low[0].values, low[1].values) > high[2].values
         for parts, whole, sign, words in (
             (low[:2], high[2], np.where(alone, 0, 1), ("at least", "at most")),

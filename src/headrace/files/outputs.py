@@ -2,10 +2,8 @@
 
 import json
 import math
-import tempfile
 from collections.abc import Mapping, Sequence
 from dataclasses import fields
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,7 +11,6 @@ import pandas as pd
 
 from headrace.case.bids import Bids
 from headrace.case.case import Case
-from headrace.case.errors import InputError
 from headrace.case.gain import Gain
 from headrace.case.plan import Plan, Violation
 from headrace.files.tables_out import csv_text, xlsx_bytes
@@ -156,16 +153,3 @@ def _points(bids: Bids) -> pd.DataFrame:
         for curve in zip(bids.prices_eur_mwh, bids.power_mw, strict=True)
     ]
     return tidy(pd.DataFrame(rows))
-
-
-def require_writable(folder: Path) -> None:
-    """Refuse before a long solve what would be refused after it. Leaves nothing behind."""
-    try:
-        nearest = next(one for one in (folder, *folder.absolute().parents) if one.exists())
-        if not nearest.is_dir():
-            raise InputError(f"{nearest}: is a file, not a folder. Name another place to write.")
-        tempfile.TemporaryFile(dir=nearest).close()
-    except OSError as error:
-        raise InputError(
-            f"{folder}: cannot be written ({error.strerror or error}). Choose another place."
-        ) from error

@@ -34,6 +34,7 @@ class Sorter:
     def tracks(self, rows: Ints, values: Floats) -> list[Track]:
         """Sort the series that share their rows by time, and give each value its interval."""
         stamps, table = self._stamps, self._table
+        # A time that the clocks skip is dropped if its row is empty, and refused otherwise.
         real = stamps.first_s[rows] <= stamps.second_s[rows]
         if not real.all():
             used = np.zeros(len(table), dtype=bool)

@@ -24,6 +24,7 @@ from headrace.files.track import Track
 from headrace.files.units import Kind, Unit, split_unit
 
 MEMBER_NAMES = ("member", "members", "membre", "scenario")
+# What gauges write in place of a missing flow.
 _NO_READING = (-999, -9999, -99_999)
 
 
@@ -36,19 +37,22 @@ class Offer:
     member: str
     column: int
     group: int
+    """Which of the file's sets of rows holds it: there is one for each member and asset."""
     unit_label: str
     """The text that may state its unit."""
 
 
 class Source:
+    """An opened file. `offers` lists its series, and `tracks` reads the values of some."""
+
     def __init__(self, path: Path, reading: Reading, findings: Findings) -> None:
         self.path, self._reading, self._findings = path, reading, findings
         self._layout = layout = recognise(read_table(path, findings), findings)
         self._times = TimeColumns.of(layout.table)
         self.table = without_footer(layout.table, self._times, findings)
         self._member = self.table.named(*MEMBER_NAMES)
-        self.names_rows = layout.asset is not None
-        self.published = layout.value is not None
+        self.rows_name_series = layout.asset is not None
+        self.has_known_publisher = layout.value is not None
         self.has_members = self._member is not None
         self._groups: list[Ints] = []
         self.offers = self._list_offers()
@@ -104,19 +108,18 @@ class Source:
         if not columns:
             raise InputError(f"{self.path}: has no column of values. Add one.")
         (members, of_member), (assets, of_asset) = self._members(), self._labels(layout.asset)
-        codes, firsts, counts = np.unique(
-            of_member * len(assets) + of_asset, return_index=True, return_counts=True
-        )
+        pairs = of_member * len(assets) + of_asset
+        codes, firsts, counts = np.unique(pairs, return_index=True, return_counts=True)
         if len(members) > sizes.MEMBERS + 1 or len(codes) * len(columns) > 5 * sizes.COLUMNS:
             raise InputError(f"{self.path}: has more than {sizes.MEMBERS:,} members. Keep fewer.")
-        order = np.argsort(of_member * len(assets) + of_asset, kind="stable")
+        order = np.argsort(pairs, kind="stable")
         self._groups = np.split(order, np.cumsum(counts)[:-1])
         offers = []
         for group, row in enumerate(firsts):
             unit = self._stated_unit(self._groups[group])
             for column in columns:
                 header = table.header[column]
-                name = assets[of_asset[row]] if self.names_rows else header
+                name = assets[of_asset[row]] if self.rows_name_series else header
                 offers.append(Offer(name, members[of_member[row]], column, group, unit or header))
         return offers
 

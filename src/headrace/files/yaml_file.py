@@ -91,6 +91,7 @@ def yaml_text(content: BaseModel) -> str:
 def read_document(
     path: Path, model: type[M], findings: Findings, tree: Keys | None = None
 ) -> Document[M]:
+    """Validate in rounds: mend the plain faults, tell the others, and prune those."""
     document: Document[M] = Document(
         path, read_tree(path, findings) if tree is None else tree, findings
     )
@@ -105,7 +106,7 @@ def read_document(
         mended = [_respell(document, model, key, error) for key, error in errors.items()]
         if any(mended):
             continue
-        if not pruned:
+        if not pruned:  # What fails after pruning only lacks a part that was told of.
             _tell(document, model, errors)
         pruned = True
         if not _prune(document, errors):
@@ -179,6 +180,7 @@ def _respell(document: Document[M], model: type[M], key: Key, error: ErrorDetail
 
 
 def _mended(text: str, kind: str) -> str:
+    """A decimal comma as a point, unless it may part thousands, and a time as ISO 8601."""
     if kind in ("float", "int"):
         return re.sub(
             r"^(-?\d+),(\d\d?|\d{4,})$|^(-?0),(\d+)$", r"\1\3.\2\4", text.replace("−", "-")
