@@ -73,6 +73,15 @@ def test_ctrl_c_leaves_no_traceback(run, monkeypatch):
     assert run("check", ".") == (130, "", "")
 
 
+def test_the_ui_binds_to_loopback(run, monkeypatch):
+    commands = []
+    monkeypatch.setenv("MLFLOW_TRACKING_URI", "sqlite:///mlflow.db")
+    monkeypatch.setattr("headrace.tracking.ui.require_free", lambda port: None)
+    monkeypatch.setattr(os, "execve", lambda _, command, env: commands.append(" ".join(command)))
+    assert run("ui", "--port", 5123)[0] == 0
+    assert "--host 127.0.0.1 --port 5123" in commands[0]
+
+
 def test_version(run):
     assert run("--version")[1].startswith("headrace 0.")
 

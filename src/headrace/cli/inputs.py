@@ -1,26 +1,16 @@
 """Commands that look at input without planning: `check` and `read`."""
 
 import sys
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-FillGaps = Annotated[
-    bool, typer.Option("--fill-gaps", help="Fill gaps inside a series by linear interpolation.")
-]
+from headrace.cli.flags import CaseFolder, FillGaps, flag
+from headrace.cli.progress import show_warnings
 
 
-def show_warnings(warnings: Iterable[str]) -> None:
-    for warning in warnings:
-        print(f"Warning: {warning}", file=sys.stderr)
-
-
-def check(
-    case: Annotated[Path, typer.Argument(metavar="CASE", help="The folder of a case.")],
-    fill_gaps: FillGaps = False,
-) -> None:
+def check(case: CaseFolder, fill_gaps: FillGaps = False) -> None:
     """List every problem of a case at once, without planning."""
     from headrace.case.grid import iso_time
     from headrace.files.case import load_case
@@ -44,15 +34,12 @@ def check(
 def read(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A CSV, xlsx or ENTSO-E XML file.")],
     column: Annotated[
-        str | None,
-        typer.Option(metavar="NAME", help="The column, gauge or area, or the start of its name."),
+        str | None, flag("NAME", "The column, gauge or area, or the start of its name.")
     ] = None,
     timezone: Annotated[
-        str, typer.Option(metavar="ZONE", help="The zone of times that state none, and of output.")
+        str, flag("ZONE", "The zone of times that state none, and of output.")
     ] = "Europe/Paris",
-    member: Annotated[
-        str, typer.Option(metavar="NAME", help="The member, in a file that has several.")
-    ] = "reference",
+    member: Annotated[str, flag("NAME", "The member, in a file that has several.")] = "reference",
     fill_gaps: FillGaps = False,
 ) -> None:
     """Print a series as it is understood, as time,value in EUR/MWh or m3/s."""

@@ -1,42 +1,35 @@
 """The daily commands: `plan` and `evaluate`. `headrace.api` checks the values of their flags."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from headrace.cli.inputs import FillGaps, show_warnings
-from headrace.cli.progress import progress_bars
+from headrace.cli.flags import CaseFolder, FillGaps, Out, flag
+from headrace.cli.progress import progress_bars, show_warnings
 
-
-def _flag(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text)
-
-
-CaseFolder = Annotated[Path, typer.Argument(metavar="CASE", help="The folder of a case.")]
-Out = Annotated[Path, _flag("DIR", "The folder to write; its other files are kept.")]
 Gap = Annotated[
     float | None,
-    _flag("G", "Relative gap at which a solve may stop; by default 0 if small, 0.005 if large."),
+    flag("G", "Relative gap at which a solve may stop; by default 0 if small, 0.005 if large."),
 ]
-Solver = Annotated[str, _flag("NAME", "highs, or the Pyomo name of another installed solver.")]
-Seed = Annotated[int, _flag("N", "Chooses the scenarios that are sampled.")]
+Solver = Annotated[str, flag("NAME", "highs, or the Pyomo name of another installed solver.")]
+Seed = Annotated[int, flag("N", "Chooses the scenarios that are sampled.")]
 
 
 def plan(
     case: CaseFolder,
     out: Out,
     method: Annotated[
-        str, _flag("NAME", "surrogate (Eq. 7), deterministic (Eq. 2) or extensive (Eq. 5).")
+        str, flag("NAME", "surrogate (Eq. 7), deterministic (Eq. 2) or extensive (Eq. 5).")
     ] = "surrogate",
     model: Annotated[
         str | None,
-        _flag("URI", "A registered model or a .npz file; without it, one is fitted on the spot."),
+        flag("URI", "A registered model or a .npz file; without it, one is fitted on the spot."),
     ] = None,
-    bid_points: Annotated[int, _flag("N", "Points of each bid curve; 1 is a fixed quantity.")] = 1,
+    bid_points: Annotated[int, flag("N", "Points of each bid curve; 1 is a fixed quantity.")] = 1,
     gap: Gap = None,
     time_limit: Annotated[
-        float | None, _flag("SECONDS", "Return the best valid plan found in this time.")
+        float | None, flag("SECONDS", "Return the best valid plan found in this time.")
     ] = None,
     allow_violations: Annotated[
         bool,
@@ -44,12 +37,12 @@ def plan(
     ] = False,
     solver: Solver = "highs",
     cvar_weight: Annotated[
-        float, _flag("W", "Weight of the worst scenarios' mean revenue (CVaR), from 0 to 1.")
+        float, flag("W", "Weight of the worst scenarios' mean revenue (CVaR), from 0 to 1.")
     ] = 0.0,
-    cvar_share: Annotated[float, _flag("S", "The share of scenarios that counts as worst.")] = 0.1,
+    cvar_share: Annotated[float, flag("S", "The share of scenarios that counts as worst.")] = 0.1,
     reference_weight: Annotated[
         str | None,
-        _flag(
+        flag(
             "W",
             "Weight of the reference scenario, in place of the case's: from 0 to 1, or 'central' "
             "for the share of the scenarios that cluster around it.",
@@ -89,22 +82,22 @@ def plan(
             progress=progress,
         )
     result.write(out)
-    show_warnings(one for one in result.summary["warnings"] if one not in loaded.warnings)
+    show_warnings(result.summary["warnings"], told=loaded.warnings)
     print(result, plan_places(out), sep="\n")
 
 
 def evaluate(
     case: CaseFolder,
-    bids: Annotated[Path, _flag("FILE", "Bids as CSV or xlsx, in rows or as a matrix.")],
+    bids: Annotated[Path, flag("FILE", "Bids as CSV or xlsx, in rows or as a matrix.")],
     out: Out,
-    scenarios: Annotated[int | None, _flag("N", "Solve a sample of this size, not all.")] = None,
+    scenarios: Annotated[int | None, flag("N", "Solve a sample of this size, not all.")] = None,
     seed: Seed = 0,
     gap: Gap = None,
     solver: Solver = "highs",
     scheduler: Annotated[
-        str | None, _flag("ADDRESS", "Solve on the cluster of this Dask scheduler.")
+        str | None, flag("ADDRESS", "Solve on the cluster of this Dask scheduler.")
     ] = None,
-    workers: Annotated[int | None, _flag("N", "Local threads; by default one a core.")] = None,
+    workers: Annotated[int | None, flag("N", "Local threads; by default one a core.")] = None,
     fill_gaps: FillGaps = False,
 ) -> None:
     """Find what any bids earn in each scenario. Run it again to resume after an interruption."""
@@ -130,5 +123,5 @@ def evaluate(
             out=out,
             progress=progress,
         )
-    show_warnings(one for one in result.summary["warnings"] if one not in loaded.warnings)
+    show_warnings(result.summary["warnings"], told=loaded.warnings)
     print(result, evaluation_places(out), sep="\n")

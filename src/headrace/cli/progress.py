@@ -1,8 +1,8 @@
-"""Progress on standard error: bars on a terminal, and a line now and then in a log."""
+"""Warnings and progress on standard error: bars on a terminal, a line now and then in a log."""
 
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
@@ -10,6 +10,14 @@ if TYPE_CHECKING:
     from headrace.case.base import Progress
 
 SECONDS_BETWEEN_LINES = 10
+
+
+def show_warnings(warnings: Iterable[str], told: Iterable[str] = ()) -> None:
+    """Print each warning that is not among those already `told`."""
+    known = set(told)
+    for warning in warnings:
+        if warning not in known:
+            print(f"Warning: {warning}", file=sys.stderr)
 
 
 @contextmanager

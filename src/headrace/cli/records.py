@@ -7,39 +7,37 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 import typer
 
 from headrace.case.errors import HeadraceError, InputError
-from headrace.cli.inputs import FillGaps, show_warnings
-from headrace.cli.progress import progress_bars
+from headrace.cli.flags import FillGaps, Out, flag
+from headrace.cli.progress import progress_bars, show_warnings
 
 if TYPE_CHECKING:
+    from headrace.forecast.settings import CaseSettings
     from headrace.planner.backtest import Backtest
     from headrace.planner.backtest.settings import BacktestSettings
 
 Settings = TypeVar("Settings")
 USUAL_STEP_MINUTES, USUAL_START_HOUR = 10, 12
-_FLAGS = {"quantity_tick_mw": "tick"}
-
-
-def _flag(metavar: str, text: str, *names: str, **keys: Any) -> Any:
-    return typer.Option(*names, metavar=metavar, help=text, **keys)
+# The settings whose flag has another name.
+_FLAG_OF = {"quantity_tick_mw": "tick"}
 
 
 RecordsFolder = Annotated[Path, typer.Argument(metavar="RECORDS", help="The folder of records.")]
-IssueHour = Annotated[int, _flag("H", "Local hour of the forecasts; nothing later is used.")]
-Step = Annotated[int | None, _flag("N", "Length of a step; by default 10, if the period allows.")]
-Period = Annotated[int, _flag("N", "Length of one bid.")]
-Members = Annotated[int, _flag("N", "Members of each ensemble.", min=0)]
-OwnMembers = Annotated[int | None, _flag("N", "Members of this ensemble, in place of --members.")]
-Surplus = Annotated[float, _flag("K", "A surplus earns the price less this share of it.")]
-Shortfall = Annotated[float, _flag("K", "A shortfall costs the price plus this share of it.")]
-Tick = Annotated[float | None, _flag("MW", "Round bid quantities to multiples of this.")]
-Seed = Annotated[int, _flag("N", "Chooses the members and the scenarios.")]
-HistoryDays = Annotated[int, _flag("N", "Past days among which analogues are found.", min=0)]
+IssueHour = Annotated[int, flag("H", "Local hour of the forecasts; nothing later is used.")]
+Step = Annotated[int | None, flag("N", "Length of a step; by default 10, if the period allows.")]
+Period = Annotated[int, flag("N", "Length of one bid.")]
+Members = Annotated[int, flag("N", "Members of each ensemble.", min=0)]
+OwnMembers = Annotated[int | None, flag("N", "Members of this ensemble, in place of --members.")]
+Surplus = Annotated[float, flag("K", "A surplus earns the price less this share of it.")]
+Shortfall = Annotated[float, flag("K", "A shortfall costs the price plus this share of it.")]
+Tick = Annotated[float | None, flag("MW", "Round bid quantities to multiples of this.")]
+Seed = Annotated[int, flag("N", "Chooses the members and the scenarios.")]
+HistoryDays = Annotated[int, flag("N", "Past days among which analogues are found.", min=0)]
 
 
 def prepare(
     records: RecordsFolder,
-    day: Annotated[str, _flag("DAY", "The day of bidding, such as 2014-04-26.", "--date")],
-    out: Annotated[Path, _flag("CASE", "The folder to write; its other files are kept.")],
+    day: Annotated[str, flag("DAY", "The day of bidding, such as 2014-04-26.", "--date")],
+    out: Annotated[Path, flag("CASE", "The folder to write; its other files are kept.")],
     issue_hour: IssueHour = 11,
     step_minutes: Step = None,
     period_minutes: Period = 60,
@@ -72,7 +70,7 @@ def prepare(
     show_warnings(loaded.warnings)
     forecaster = Forecaster(loaded)
     case = forecaster.prepare_case(issued, settings)
-    show_warnings(one for one in case.warnings if one not in loaded.warnings)
+    show_warnings(case.warnings, told=loaded.warnings)
     with progress_bars() as progress:
         case = with_history(
             case, forecaster, issued, settings, days=history_days, progress=progress
@@ -84,17 +82,17 @@ def prepare(
 
 def backtest(
     records: RecordsFolder,
-    first: Annotated[str, _flag("DAY", "The first delivery day, such as 2017-01-01.", "--from")],
-    last: Annotated[str, _flag("DAY", "The last delivery day.", "--to")],
-    out: Annotated[Path, _flag("DIR", "The folder to write; its other files are kept.")],
+    first: Annotated[str, flag("DAY", "The first delivery day, such as 2017-01-01.", "--from")],
+    last: Annotated[str, flag("DAY", "The last delivery day.", "--to")],
+    out: Out,
     methods: Annotated[
-        str, _flag("A,B", "The methods to run; deterministic always is.")
+        str, flag("A,B", "The methods to run; deterministic always is.")
     ] = "pass_through, deterministic, linear, fixed, curves, foresight",
     days_per_month: Annotated[
-        int | None, _flag("N", "Run only the first days of each month, as separate stretches.")
+        int | None, flag("N", "Run only the first days of each month, as separate stretches.")
     ] = None,
-    bid_points: Annotated[int, _flag("N", "Points of each bid of the curves method.")] = 7,
-    design_size: Annotated[int, _flag("N", "Points that the linear method solves a day.")] = 100,
+    bid_points: Annotated[int, flag("N", "Points of each bid of the curves method.")] = 7,
+    design_size: Annotated[int, flag("N", "Points that the linear method solves a day.")] = 100,
     issue_hour: IssueHour = 11,
     step_minutes: Step = None,
     period_minutes: Period = 60,
@@ -141,7 +139,7 @@ def backtest(
         result = run_backtest(loaded, settings, FolderLedger(out), progress)
     files = backtest_files(result, settings) | {"report.html": backtest_html(result)}
     write_folder(out, files)
-    show_warnings(one for one in result.warnings if one not in loaded.warnings)
+    show_warnings(result.warnings, told=loaded.warnings)
     print(backtest_lines(result, out))
     if not no_mlflow:
         _log(result, settings, files)
@@ -165,19 +163,19 @@ def _log(result: "Backtest", settings: "BacktestSettings", files: dict[str, str 
         show_warnings([f"The results are written, but not logged. {error}"])
 
 
-def _case_settings(flags: dict[str, Any]) -> Any:
-    """The `CaseSettings` of the flags that both commands have."""
+def _case_settings(flags: dict[str, Any]) -> "CaseSettings":
+    """The settings among a command's `locals()`: each takes the flag of its name, if given."""
     from headrace.forecast.settings import CaseSettings
 
     period = flags["period_minutes"]
+    # A period that is refused must not get a second message as the step.
+    usual_step_fits = period <= 0 or period % USUAL_STEP_MINUTES == 0
     defaults = {
         "start_hour": min(max(flags["issue_hour"], USUAL_START_HOUR), 23),
-        "step_minutes": period
-        if period > 0 and period % USUAL_STEP_MINUTES
-        else USUAL_STEP_MINUTES,
+        "step_minutes": USUAL_STEP_MINUTES if usual_step_fits else period,
         **{f"{kind}_members": flags["members"] for kind in ("inflow", "price", "generation")},
     }
-    given = {key: flags.get(_FLAGS.get(key, key)) for key in CaseSettings.model_fields}
+    given = {key: flags.get(_FLAG_OF.get(key, key)) for key in CaseSettings.model_fields}
     return _checked(CaseSettings, **defaults | {k: v for k, v in given.items() if v is not None})
 
 
@@ -196,15 +194,15 @@ def _problem(fault: Any) -> str:
     key = fault["loc"][0]
     need = fault["msg"].removeprefix("Input should be ")
     return (
-        f"--{_FLAGS.get(key, key).replace('_', '-')}: cannot be {fault['input']}. Make it {need}."
+        f"--{_FLAG_OF.get(key, key).replace('_', '-')}: cannot be {fault['input']}. Make it {need}."
     )
 
 
-def _day(flag: str, text: str) -> date:
+def _day(flag_name: str, text: str) -> date:
     try:
         return date.fromisoformat(text)
     except ValueError:
-        raise InputError(f"{flag}: {text!r} is not a day. Write it as 2014-04-26.") from None
+        raise InputError(f"{flag_name}: {text!r} is not a day. Write it as 2014-04-26.") from None
 
 
 def _refuse_records(out: Path) -> None:
