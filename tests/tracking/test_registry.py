@@ -2,6 +2,7 @@
 
 import shutil
 import subprocess
+import sys
 from contextlib import chdir
 
 import numpy as np
@@ -19,7 +20,7 @@ from headrace.surrogate.design import make_design
 from headrace.tracking.promotion import INPUTS, Gate, choose
 from headrace.tracking.registry import Registry, load_model
 from headrace.tracking.runs import COMMIT, Experiment, Run, log_run
-from headrace.tracking.store import SETTINGS, open_store
+from headrace.tracking.store import SETTINGS, open_store, store_uri
 from tests.manual import headrace
 from tests.stages import studies
 
@@ -95,6 +96,11 @@ def test_the_holder_keeps_a_tie_and_yields_to_a_better_one(registry):
     assert chosen(registry, "tuesday") == (3, False)
 
 
+def test_a_version_whose_gain_was_deleted_beats_no_other(registry):
+    registry.client.delete_model_version_tag("headrace", "2", "gain_eur")
+    assert chosen(registry, "tuesday") == (3, False)
+
+
 def test_an_alias_moved_in_the_ui_stands_until_it_is_released(registry):
     chosen(registry, "tuesday")
     registry.client.set_registered_model_alias("headrace", "champion", "4")
@@ -129,6 +135,24 @@ def test_reading_creates_no_store(tmp_path):
         load_model("models:/headrace@champion")
     assert headrace("promote") == headrace("ui") == 2
     assert not list(tmp_path.iterdir())
+
+
+def test_a_database_that_cannot_be_opened_is_explained(tmp_path, monkeypatch, capsys):
+    (tmp_path / "file").touch()
+    monkeypatch.setenv("MLFLOW_TRACKING_URI", f"sqlite:///{tmp_path}/file/runs/mlflow.db")
+    assert headrace("promote") == 2
+    assert "Not a directory" in capsys.readouterr().err
+    monkeypatch.setitem(sys.modules, "psycopg2", None)
+    monkeypatch.setenv("MLFLOW_TRACKING_URI", f"postgresql+psycopg2://me:secret@/a?host={tmp_path}")
+    assert headrace("promote") == 2
+    message = capsys.readouterr().err
+    assert "psycopg2" in message and "Install its driver" in message and "secret" not in message
+
+
+def test_an_address_without_a_host_is_refused(monkeypatch):
+    monkeypatch.setenv("MLFLOW_TRACKING_URI", "http://")
+    with pytest.raises(InputError, match="MLFLOW_TRACKING_URI: http:// names no host"):
+        store_uri(create=False)
 
 
 def test_a_run_has_the_git_commit_and_restores_a_deleted_experiment(registry, tmp_path):

@@ -1,5 +1,6 @@
 """Which version is the champion: the gate, the ranking by gain, and a person's last word."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -51,7 +52,13 @@ def _best(
     versions: Sequence[Version], holder: int | None, inputs: str, gate: Gate
 ) -> Version | None:
     """Gains compare only on the same inputs, so a holder made for another day does not stay."""
-    fit = [one for one in versions if one.tags.get(INPUTS) == inputs and gate.passes(one)]
+    fit = [
+        one
+        for one in versions
+        if one.tags.get(INPUTS) == inputs
+        and gate.passes(one)
+        and math.isfinite(_number(one, "gain_eur"))
+    ]
     return max(fit, key=lambda one: (_number(one, "gain_eur"), one.number == holder), default=None)
 
 
@@ -60,7 +67,7 @@ def _number(version: Version, tag: str) -> float:
     try:
         return float(version.tags[tag])
     except (KeyError, ValueError):
-        return float("nan")
+        return math.nan
 
 
 def version_tags(card: Card, content: str, inputs: str) -> dict[str, str]:

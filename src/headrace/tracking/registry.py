@@ -4,6 +4,7 @@ import tempfile
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from headrace.case.errors import InputError
 from headrace.files.models import load_model_file
@@ -67,7 +68,9 @@ class Registry:
             client.finalize_logged_model(model_id, "READY")
             client.log_outputs(run_id, [LoggedModelOutput(model_id, 0)])
             created = client.create_model_version(
-                *(NAME, f"models:/{model_id}", run_id),
+                NAME,
+                source=f"models:/{model_id}",
+                run_id=run_id,
                 tags=dict(tags),
                 description=description,
                 model_id=model_id,
@@ -114,7 +117,8 @@ class Registry:
     def _mark_automatic(self, numbers: str) -> None:
         self.client.set_registered_model_tag(NAME, AUTOMATIC, numbers)
 
-    def _registered(self) -> Client:
+    def _registered(self) -> Any:
+        """MLflow's record of the model, or None before its first version."""
         found = self.client.search_registered_models(f"name = '{NAME}'")
         return self.client.get_registered_model(NAME) if found else None
 
@@ -134,6 +138,7 @@ def _download(uri: str, folder: str) -> Path:
         try:
             return Path(artifacts.download_artifacts(uri, dst_path=folder))
         except (MlflowException, OSError) as error:
+            # A server that fails is no missing model: `open_store` reports it.
             if "API request" in str(error) and not is_missing(error):
                 raise
             raise InputError(

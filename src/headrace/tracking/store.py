@@ -13,7 +13,7 @@ from urllib.parse import quote
 from headrace.case.errors import InputError
 from headrace.files.atomic import write_file
 
-FOLDER = Path("mlruns")
+FOLDER, DATABASE_NAME = Path("mlruns"), "mlflow.db"
 URI_VARIABLE = "MLFLOW_TRACKING_URI"
 SETTINGS = {
     "MLFLOW_DISABLE_TELEMETRY": "true",
@@ -43,8 +43,14 @@ def configured_uri() -> str | None:
 def store_uri(*, create: bool) -> str:
     """The store's address. A local one that was moved or copied is mended first."""
     if uri := configured_uri():
+        # MLflow would take the first word of its own request's path for the host.
+        if re.fullmatch(r"https?:/*", uri.strip()):
+            raise InputError(
+                f"{URI_VARIABLE}: {uri} names no host. Add it, or unset the variable to use "
+                f"{FOLDER}/."
+            )
         return uri
-    database = FOLDER.resolve() / "mlflow.db"
+    database = FOLDER.resolve() / DATABASE_NAME
     if not create and not database.exists():
         raise InputError(
             f"{database}: there is no MLflow store. Run `dvc repro` first, go to the study's "
@@ -52,23 +58,27 @@ def store_uri(*, create: bool) -> str:
         )
     with _as_input_error(sqlite3.Error):
         _follow_move(database)
-    return f"sqlite:///{quote(database.as_posix(), safe='/:')}"
+    return _local_uri()
 
 
 @contextmanager
 def open_store(*, create: bool = False) -> Iterator[Client]:
     """An MLflow client. Inside the block, MLflow's own functions use the same store."""
     before, uri = configured_uri(), store_uri(create=create)
-    os.environ.update(SETTINGS | dict(os.environ))
+    for key, value in SETTINGS.items():
+        os.environ.setdefault(key, value)
     import mlflow
     from sqlalchemy.exc import SQLAlchemyError
 
     for name in ("mlflow", "alembic"):
         logging.getLogger(name).setLevel(logging.ERROR)
     with _as_input_error(mlflow.MlflowException, SQLAlchemyError):
+        # A database's driver may be missing, or its folder impossible to make.
+        with _as_input_error(ImportError, OSError):
+            client = mlflow.MlflowClient(uri, uri)
         os.environ[URI_VARIABLE] = uri
         try:
-            yield mlflow.MlflowClient(uri, uri)
+            yield client
         finally:
             if before is None:
                 del os.environ[URI_VARIABLE]
@@ -76,8 +86,7 @@ def open_store(*, create: bool = False) -> Iterator[Client]:
 
 def artifact_location(client: Client, experiment: str) -> str | None:
     """Beside the local database; any other store decides for itself."""
-    local = (FOLDER.resolve() / "mlflow.db").as_posix()
-    if client.tracking_uri != f"sqlite:///{quote(local, safe='/:')}":
+    if client.tracking_uri != _local_uri():
         return None
     return (FOLDER.resolve() / "artifacts" / experiment).as_uri()
 
@@ -88,7 +97,13 @@ def is_missing(error: Exception) -> bool:
     return getattr(error, "error_code", None) in codes
 
 
+def _local_uri() -> str:
+    database = FOLDER.resolve() / DATABASE_NAME
+    return f"sqlite:///{quote(database.as_posix(), safe='/:')}"
+
+
 def _follow_move(database: Path) -> None:
+    """Point the stored paths here, if the file `location` says that the store lay elsewhere."""
     marker, here = database.with_name("location"), database.parent.as_uri()
     before = marker.read_text(encoding="utf-8") if marker.exists() else None
     if before == here:
@@ -109,10 +124,11 @@ def _as_input_error(*kinds: type[Exception]) -> Iterator[None]:
     try:
         yield
     except kinds as error:
-        cause = str(error).splitlines()[0][:300]
+        cause = str(error).strip().partition("\n")[0][:300]
         if uri := configured_uri():
+            step = "Install its driver" if isinstance(error, ImportError) else "Check that it runs"
             message = (
-                f"{URI_VARIABLE}: the MLflow store at {uri} failed ({cause}). Check that it runs, "
+                f"{URI_VARIABLE}: the MLflow store at {uri} failed ({cause}). {step}, "
                 f"or unset the variable to use {FOLDER}/."
             )
         else:
@@ -120,4 +136,5 @@ def _as_input_error(*kinds: type[Exception]) -> Iterator[None]:
                 f"{FOLDER}: the MLflow store failed ({cause}). If it is damaged, move it away; "
                 "`dvc repro` builds a new one."
             )
+        # An address may hold a user and a password.
         raise InputError(re.sub(r"//[^/@\s]+@", "//", message)) from error
