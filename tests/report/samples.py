@@ -53,7 +53,7 @@ def gain(mean_eur, low_eur, high_eur, *, held_out=True):
     )
 
 
-def study(plan, gains, champion, warnings=()):
+def study(plan, gains, champion):
     scores = Scores(q2=0.9876, q2_absolute=0.9, mae_percent=0.35, points=40)
     bids = Bids.fixed(np.zeros(1))
     models = {
@@ -70,7 +70,7 @@ def study(plan, gains, champion, warnings=()):
         }
     )
     cards = dict.fromkeys(gains, card)
-    return study_html(plan, Assessment(bids, models), cards, champion, frontier, warnings)
+    return study_html(plan, Assessment(bids, models), cards, champion, frontier)
 
 
 def backtest(daily_gains_eur, name="river"):

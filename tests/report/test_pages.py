@@ -114,7 +114,7 @@ def test_each_hour_of_a_clock_change_has_its_own_place(day, hours, night):
 
 def test_a_study_answers_with_its_champions_gain(simple):
     gains = {"linear": gain(-40, -70, -10), "cuts": gain(100, 60, 140)}
-    html = study(simple, gains, "cuts", ["The gate was lowered."])
+    html = study(replace(simple, warnings=("The gate was lowered.",)), gains, "cuts")
     text = text_of(html)
     assert "deterministic plan? +100 EUR" in text
     assert "Yes, 1 thing. The gate was lowered." in text

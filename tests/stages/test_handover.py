@@ -33,8 +33,9 @@ def test_a_newer_or_foreign_data_set_is_refused(tmp_path, monkeypatch):
             datasets.load_dataset(path)
 
 
-def test_json_of_another_version_is_refused(tmp_path):
-    (path := tmp_path / "split.json").write_text('{"format_version": 2}')
+@pytest.mark.parametrize("text", ['{"format_version": 2}', "null"])
+def test_json_that_is_damaged_or_of_another_version_is_refused(tmp_path, text):
+    (path := tmp_path / "split.json").write_text(text)
     with pytest.raises(InputError, match="another version"):
         load_json(path, dict)
 

@@ -128,6 +128,34 @@ def test_a_mistake_in_params_stops_the_first_stage(study, capsys, old, new, mess
     assert message in capsys.readouterr().err
 
 
+@pytest.mark.parametrize(
+    "own",
+    [
+        {"foreach": [1, 2], "do": {"cmd": "echo ${item}", "params": ["bidding"]}},
+        {"matrix": {"family": ["cuts"]}, "cmd": "echo", "params": ["training.${item.family}"]},
+    ],
+)
+def test_a_users_own_stage_passes_the_check(study, own):
+    pipeline = yaml.safe_load(layout.PIPELINE.read_text())
+    pipeline["stages"]["mine"] = own
+    layout.PIPELINE.write_text(yaml.safe_dump(pipeline))
+    assert headrace("stage", "check") == 0
+
+
+def test_a_study_without_its_pipeline_is_refused(study, capsys):
+    layout.PIPELINE.unlink()
+    assert headrace("stage", "check") == 2
+    assert "dvc.yaml: the file is missing" in capsys.readouterr().err
+
+
+def test_records_too_short_for_the_held_out_members_name_them(study, records, capsys):
+    write_records(records, study / "mine")
+    set_params(study, source={"case": None, "records": "mine"})
+    assert headrace("stage", "prepare") == 2
+    message = capsys.readouterr().err
+    assert "params.yaml, held_out: its 70 members" in message and "120 members need" in message
+
+
 def test_init_overwrites_nothing(study, capsys):
     before = layout.PARAMS.read_text()
     assert headrace("init", study) == 2

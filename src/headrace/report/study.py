@@ -1,6 +1,6 @@
 """The report of a study: the plan that goes out, and the models behind it."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 
 import pandas as pd
@@ -19,20 +19,18 @@ def study_html(
     assessment: Assessment,
     cards: Mapping[str, Card],
     champion: str | None,
-    frontier: pd.DataFrame | None,
-    warnings: Iterable[str],
+    frontier: pd.DataFrame,
 ) -> str:
     """`cards` and `assessment.models` have the same names; `champion` is one of them, if any."""
     if champion is not None and plan.gain is None:
         plan = replace(plan, gain=assessment.models[champion].gain)
     page = plan_page(plan)
     sections = [_models_section(assessment, cards, champion)] if assessment.models else []
-    if frontier is not None and len(frontier):
+    if len(frontier):
         sections.append(_frontier_section(frontier))
     return replace(
         page,
         subtitle=f"Study · champion: {champion or 'none'} · {page.subtitle}",
-        concerns=list(dict.fromkeys([*page.concerns, *warnings])),
         sections=[page.sections[0], *sections, *page.sections[1:]],
     ).html()
 

@@ -18,7 +18,7 @@ from headrace.files.sources import Sources
 from headrace.files.text import TABLES, YAMLS, find
 from headrace.files.yaml_file import load_model
 from headrace.files.yaml_tree import read_tree
-from headrace.stages import layout
+from headrace.stages import NAMES, layout
 from headrace.stages.handover import fingerprint
 from headrace.stages.params import Source, load_params
 
@@ -40,17 +40,28 @@ def run(progress: Progress) -> None:
 def _require_declared_keys() -> None:
     """DVC would miss a key only on reaching the stage that declares it, after the solves."""
     tree = read_tree(layout.PARAMS, Findings())
-    stages = yaml.safe_load(layout.PIPELINE.read_bytes())["stages"].values()
-    keys = {
-        key.replace("${item}", item): None
-        for stage in stages
+    if missing := [key for key in _declared_keys() if not _has(tree, key)]:
+        cause = f"is missing, and {layout.PIPELINE} needs it. Add it, spelt just so."
+        raise InputError(*(f"{layout.PARAMS}, {key}: {cause}" for key in missing))
+
+
+def _declared_keys() -> list[str]:
+    """Those of Headrace's stages. A user's own may use any syntax of DVC, which checks them."""
+    if not layout.PIPELINE.is_file():
+        raise InputError(
+            f"{layout.PIPELINE}: the file is missing. Go to the study's folder, or make one with "
+            "`headrace init`."
+        )
+    stages = yaml.safe_load(layout.PIPELINE.read_bytes())["stages"]
+    keys = (
+        key.replace("${item}", item)
+        for name, stage in stages.items()
+        if name in NAMES
         for key in stage.get("do", stage).get("params", ())
         for item in stage.get("foreach", [""])
         if isinstance(key, str)
-    }
-    if missing := [key for key in keys if not _has(tree, key)]:
-        cause = f"is missing, and {layout.PIPELINE} needs it. Add it, spelt just so."
-        raise InputError(*(f"{layout.PARAMS}, {key}: {cause}" for key in missing))
+    )
+    return list(dict.fromkeys(keys))
 
 
 def _has(node: Any, key: str) -> bool:
@@ -86,6 +97,7 @@ def _source_files(source: Source) -> list[Path]:
 def _named_files(folder: Path, sources: Sources) -> list[Path]:
     groups = [(sources.prices,), *sources.inflows.values(), *sources.generation.values()]
     names = (name for group in groups for origin in group if origin for name in origin.files)
+    # Only `*` is a wildcard: brackets are common in the names of downloads.
     patterns = ("*".join(map(glob.escape, name.replace("\\", "/").split("*"))) for name in names)
     found = (sorted(glob.glob(pattern, root_dir=folder)) for pattern in patterns)  # noqa: PTH207
     return [folder / name for matches in found for name in matches]

@@ -16,6 +16,37 @@ FORMAT_VERSION = 1
 T = TypeVar("T")
 
 
+@dataclasses.dataclass(frozen=True)
+class Split:
+    held_out: bool
+    """If not, the case is small enough to be solved whole, and all three sets are the same."""
+    warnings: tuple[str, ...]
+    """What was doubtful in the user's own files."""
+
+
+@dataclasses.dataclass(frozen=True)
+class Labels:
+    notes: tuple[str, ...]
+    """What is generated or assumed in the history, which the case's own notes do not tell."""
+
+
+@dataclasses.dataclass(frozen=True)
+class Verdict:
+    """Goes with the champion's file, which is absent if there is no champion."""
+
+    gate: str
+    passed: bool
+
+
+@dataclasses.dataclass(frozen=True)
+class Registered:
+    versions: dict[str, int]
+    """The version of each family."""
+    run_ids: dict[str, str]
+    champion: int | None
+    by_person: bool
+
+
 def json_text(content: Any) -> str:
     """A dictionary, or a dataclass that may hold arrays, models and other dataclasses."""
     fields = content if isinstance(content, dict) else _plain(content)
@@ -27,13 +58,13 @@ def load_json(path: Path, kind: type[T]) -> T:
         fields = json.loads(path.read_bytes())
         if fields.pop("format_version") == FORMAT_VERSION:
             return _typed(kind, fields)
-    except (OSError, KeyError, TypeError, ValueError):
+    except (OSError, AttributeError, KeyError, TypeError, ValueError):
         pass
     raise InputError(f"{path}: is missing, damaged or of another version. Run `dvc repro`.")
 
 
 def fingerprint(paths: Iterable[Path], *settings: object) -> str:
-    """A hash of the names and contents of files and folders, wherever they lie."""
+    """A hash of contents, and of the names within each folder. A path's own name is left out."""
     digest = hashlib.sha256(repr(settings).encode())
     for path in paths:
         for file in sorted(path.rglob("*")) if path.is_dir() else [path]:
@@ -52,6 +83,7 @@ def _plain(value: Any) -> Any:
 
 
 def _typed(kind: Any, value: Any) -> Any:
+    """The inverse of `_plain`, led by the type annotations."""
     origin, inner = get_origin(kind), get_args(kind)
     if origin in (tuple, list):
         return origin(_typed(inner[0], one) for one in value)

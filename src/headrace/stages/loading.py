@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 from headrace.case.base import Progress
@@ -13,24 +13,10 @@ from headrace.files.checkpoints import FolderCheckpoints
 from headrace.files.records import load_records
 from headrace.planner.comparison import Sample
 from headrace.stages import layout
-from headrace.stages.handover import fingerprint, load_json
+from headrace.stages.handover import Labels, Split, fingerprint, load_json
 from headrace.stages.params import Params
 from headrace.surrogate.compute import Compute
 from headrace.surrogate.scenarios import central_weight
-
-
-@dataclass(frozen=True)
-class Split:
-    held_out: bool
-    """If not, the case is small enough to be solved whole, and all three sets are the same."""
-    warnings: tuple[str, ...]
-    """What was doubtful in the user's own files."""
-
-
-@dataclass(frozen=True)
-class Labels:
-    notes: tuple[str, ...]
-    """What is generated or assumed in the history, which the case's own notes do not tell."""
 
 
 def with_history_notes(case: Case) -> Case:

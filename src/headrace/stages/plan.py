@@ -7,7 +7,9 @@ import numpy as np
 import pandas as pd
 
 from headrace.case.base import Progress
+from headrace.case.bids import Bids
 from headrace.case.case import Case
+from headrace.case.grid import TimeGrid
 from headrace.case.plan import Plan
 from headrace.files.atomic import write_folder
 from headrace.files.datasets import load_dataset, load_times
@@ -21,10 +23,9 @@ from headrace.report.outputs import write_plan
 from headrace.report.study import study_html
 from headrace.report.terminal import plan_summary
 from headrace.stages import layout, metrics
-from headrace.stages.handover import fingerprint, json_text, load_json
+from headrace.stages.handover import Verdict, fingerprint, json_text, load_json
 from headrace.stages.loading import held_out_sample, learning_case, resumable, with_history_notes
 from headrace.stages.params import Params, load_params
-from headrace.stages.register import Verdict
 from headrace.surrogate.model import Card, Model
 
 CHAMPION_FILE = layout.CHAMPION / "model.npz"
@@ -64,18 +65,18 @@ def _with_champion(
     candidate, _ = planner.solve_model(model)
     seconds = time.perf_counter() - began
     # Eq. 7 may have several optima, and a proof holds only for the bids that it judged.
-    if assessed is None or not _same_bids(assessed, candidate.settled.bids.frame(case.grid), case):
+    if assessed is None or not _same_bids(assessed.bids, candidate.settled.bids, case.grid):
         proof = held_out_sample("proof", case, params.assessment.scenarios, options.seed)
         with resumable("plan", params, progress) as compute:
-            assessed = assess(case, proof, {"": model}, options, compute).models[""]
+            assessed = assess(case, proof, {"champion": model}, options, compute).models["champion"]
     plan = planner.judged(candidate, assessed.gain, assessed.gain.deterministic_eur)
     warnings = plan.warnings + model.warnings_for(case)
     return replace(plan, seconds=seconds, solves=model.card.solves, warnings=warnings), assessed
 
 
-def _same_bids(assessed: Assessed, rows: pd.DataFrame, case: Case) -> bool:
-    own, other = (one.drop(columns="time") for one in (assessed.bids.frame(case.grid), rows))
-    return own.shape == other.shape and np.allclose(own, other, 0, 1e-6, equal_nan=True)
+def _same_bids(first: Bids, second: Bids, grid: TimeGrid) -> bool:
+    one, other = (bids.frame(grid).drop(columns="time") for bids in (first, second))
+    return one.shape == other.shape and np.allclose(one, other, rtol=0, atol=1e-6, equal_nan=True)
 
 
 def _without_champion(case: Case, verdict: Verdict, params: Params) -> Plan:
@@ -113,12 +114,11 @@ def _write_study(
         "figure-12-revenues": outcome.revenues(assessment),
     }
     write_folder(layout.FIGURES / "plan", pictures(figures, case.notes))
-    table = pd.read_csv(layout.FRONTIER / "frontier.csv")
-    frontier = table if len(table) else None
-    summary = [_families(assessment, cards, champion), "", plan_summary(plan, layout.PLAN)]
+    frontier = pd.read_csv(layout.FRONTIER / "frontier.csv")
+    summary = [_models_table(assessment, cards, champion), "", plan_summary(plan, layout.PLAN)]
     summary += [f"Warning:   {warning}" for warning in plan.warnings]
     files = {
-        "report.html": study_html(plan, assessment, cards, champion, frontier, ()),
+        "report.html": study_html(plan, assessment, cards, champion, frontier),
         "summary.txt": "\n".join(summary) + "\n",
     }
     if champion:
@@ -126,7 +126,7 @@ def _write_study(
     write_folder(layout.REPORT, files)
 
 
-def _families(assessment: Assessment, cards: dict[str, Card], champion: str | None) -> str:
+def _models_table(assessment: Assessment, cards: dict[str, Card], champion: str | None) -> str:
     lines = [f"  {'Model':<9}{'Q²':>8}{'MAE %':>8}   Gain in EUR (95 % interval)"]
     for name, assessed in assessment.models.items():
         scores, gain = cards[name].scores, assessed.gain

@@ -9,6 +9,7 @@ import pandas as pd
 from headrace.case.base import Progress
 from headrace.case.case import Case
 from headrace.case.ensemble import Ensemble
+from headrace.case.errors import InputError
 from headrace.case.grid import TimeGrid, local_times
 from headrace.case.records import Records
 from headrace.files.atomic import write_folder
@@ -19,11 +20,12 @@ from headrace.forecast.reliability import reliability
 from headrace.report.figures import inputs
 from headrace.report.figures.canvas import pictures
 from headrace.stages import layout
-from headrace.stages.handover import json_text
-from headrace.stages.loading import Split, source_records
+from headrace.stages.handover import Split, json_text
+from headrace.stages.loading import source_records
 from headrace.stages.params import HeldOut, Morning, load_params
 from headrace.surrogate.scenarios import is_small, split_members
 
+# Of a user's own members: to learn from, to choose on and to prove on.
 OWN_CASE_SHARES = [0.5, 0.2, 0.3]
 MEMBER_KEYS = ("inflow_members", "price_members", "generation_members")
 DAYS_SHOWN = 3
@@ -57,7 +59,12 @@ def _drawn(forecaster: Forecaster, morning: Morning, held: HeldOut) -> list[Case
     if is_small(learning):
         return [learning]
     counts = {key: count + extra for key in MEMBER_KEYS if (count := getattr(settings, key))}
-    larger = forecaster.prepare_case(morning.day, settings.model_copy(update=counts))
+    try:
+        larger = forecaster.prepare_case(morning.day, settings.model_copy(update=counts))
+    except InputError as error:
+        raise InputError(
+            f"{layout.PARAMS}, held_out: its {extra} members come on top of the case's own. {error}"
+        ) from error
     pairs = list(zip(larger.ensembles, learning.ensembles, strict=True))
     parts = slice(held.choosing_members), slice(held.choosing_members, extra)
     others = (learning.with_ensembles(*(_unseen(*pair, part) for pair in pairs)) for part in parts)
@@ -65,6 +72,7 @@ def _drawn(forecaster: Forecaster, morning: Morning, held: HeldOut) -> list[Case
 
 
 def _unseen(larger: Ensemble, seen: Ensemble, part: slice) -> Ensemble:
+    """A part of the members that `seen` lacks. An ensemble without members stays as it is."""
     fresh = np.flatnonzero(~np.isin(larger.names, seen.names))
     return larger.subset(fresh[part]) if len(fresh) else seen
 

@@ -7,9 +7,9 @@ import pandas as pd
 from headrace.case.base import Progress
 from headrace.files.models import load_model_file
 from headrace.stages import layout
-from headrace.stages.handover import fingerprint, load_json
+from headrace.stages.handover import Registered, fingerprint, load_json
 from headrace.stages.params import load_params
-from headrace.stages.register import Registered, files_in, provenance
+from headrace.stages.register import files_in, provenance
 from headrace.tracking.registry import NAME
 from headrace.tracking.runs import NOTE, Experiment, Run
 from headrace.tracking.store import open_store

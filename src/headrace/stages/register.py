@@ -5,7 +5,6 @@ to be built anew does not.
 """
 
 import hashlib
-from dataclasses import dataclass
 from pathlib import Path
 
 from headrace.case.base import Progress
@@ -14,7 +13,7 @@ from headrace.files.atomic import write_file, write_folder
 from headrace.files.case import load_case
 from headrace.files.models import load_model_file, model_bytes
 from headrace.stages import layout
-from headrace.stages.handover import fingerprint, json_text
+from headrace.stages.handover import Registered, Verdict, fingerprint, json_text
 from headrace.stages.metrics import load_search, training_metrics, trial_metrics
 from headrace.stages.params import Params, load_params
 from headrace.surrogate.model import Card, Purpose
@@ -22,23 +21,6 @@ from headrace.tracking.promotion import CONTENT, INPUTS, choose, description, ve
 from headrace.tracking.registry import NAME, Registry, Version, load_model
 from headrace.tracking.runs import NOTE, Experiment, Run
 from headrace.tracking.store import open_store
-
-
-@dataclass(frozen=True)
-class Verdict:
-    """Goes with the champion's file, which is absent if there is no champion."""
-
-    gate: str
-    passed: bool
-
-
-@dataclass(frozen=True)
-class Registered:
-    versions: dict[str, int]
-    """The version of each family."""
-    run_ids: dict[str, str]
-    champion: int | None
-    by_person: bool
 
 
 def run(progress: Progress) -> None:
@@ -55,7 +37,7 @@ def run(progress: Progress) -> None:
     verdict = Verdict(str(params.gate), champion is not None and params.gate.passes(champion))
     files: dict[str, str | bytes] = {"verdict.json": json_text(verdict)}
     if champion:
-        files["model.npz"] = _content(champion, versions)
+        files["model.npz"] = _champion_bytes(champion, versions)
     write_folder(layout.CHAMPION, files, stale=["model.npz"])
     registered = Registered(
         {family: version.number for family, version in versions.items()},
@@ -76,6 +58,7 @@ def _judged_on(params: Params) -> str:
 def _version(
     registry: Registry, experiment: Experiment, family: str, inputs: str, params: Params
 ) -> Version:
+    """The version that holds a family's model, registered now unless it already is."""
     path = layout.model_file(family)
     content = fingerprint([path])
     for version in registry.versions():
@@ -116,7 +99,8 @@ def files_in(folder: Path) -> dict[str, str | bytes]:
     return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
 
 
-def _content(champion: Version, versions: dict[str, Version]) -> bytes:
+def _champion_bytes(champion: Version, versions: dict[str, Version]) -> bytes:
+    """The file of one of this run's models, or else of an older one that fits the case."""
     for family, version in versions.items():
         if version.number == champion.number:
             return layout.model_file(family).read_bytes()

@@ -9,8 +9,8 @@ from headrace.files.history import history_files
 from headrace.forecast.history import REPLAYED, with_history
 from headrace.forecast.prepare import Forecaster
 from headrace.stages import layout
-from headrace.stages.handover import json_text
-from headrace.stages.loading import Labels, source_records
+from headrace.stages.handover import Labels, json_text
+from headrace.stages.loading import source_records
 from headrace.stages.params import load_params
 
 

@@ -2,13 +2,13 @@
 
 from headrace.case.base import Progress
 from headrace.stages import layout
-from headrace.stages.handover import load_json
+from headrace.stages.handover import Registered, load_json
 
 
 def run(progress: Progress) -> str:
-    registered = load_json(layout.REGISTRY, dict)
-    champion = f"version {registered['champion']} (*)" if registered["champion"] else "none"
-    if registered["by_person"]:
+    registered = load_json(layout.REGISTRY, Registered)
+    champion = f"version {registered.champion} (*)" if registered.champion else "none"
+    if registered.by_person:
         champion += ", promoted by a person; `headrace promote --release` ends that"
     return (
         f"Champion: {champion}\n"
