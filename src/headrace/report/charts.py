@@ -33,7 +33,7 @@ def literal(text: str) -> str:
 
 def values(numbers: ArrayLike, decimals: int = 2) -> list[float | None]:
     """Short numbers for JSON; one that is not finite leaves a gap in its line."""
-    rounded = np.round(np.asarray(numbers, dtype=float), decimals) + 0.0
+    rounded = np.round(np.asarray(numbers, dtype=float), decimals) + 0.0  # Turns -0.0 into 0.0.
     return [value if np.isfinite(value) else None for value in rounded.tolist()]
 
 

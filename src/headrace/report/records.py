@@ -1,8 +1,6 @@
 """What `prepare` and `backtest` tell on the terminal."""
 
 import math
-import textwrap
-from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
@@ -13,9 +11,9 @@ from headrace.forecast.analogues import LEAST_HISTORY_DAYS, Analogues
 from headrace.forecast.reliability import Reliability
 from headrace.planner.backtest.result import BASELINE, Backtest
 from headrace.report import words
+from headrace.report.terminal import labelled, note_lines, wrapped
 
 RANK_GROUPS = 10
-_WIDTH, _LABEL_WIDTH = 100, 11
 
 
 def prepared_lines(
@@ -23,7 +21,7 @@ def prepared_lines(
 ) -> str:
     grid = case.grid
     size = f"{grid.steps} steps of {grid.step_minutes} minutes, {case.scenario_count:,} scenarios"
-    lines = [f"{case.cascade.name}: the case for {words.delivery(grid)}", _line("Size", size)]
+    lines = [f"{case.cascade.name}: the case for {words.delivery(grid)}", wrapped("Size", size)]
     for row in reliability.scores.itertuples():
         shares = reliability.ranks.loc[reliability.ranks["variable"] == row.variable, "share"]
         skill = f" (skill {row.skill:.2f})" if math.isfinite(row.skill) else ""
@@ -31,11 +29,11 @@ def prepared_lines(
             f"CRPS {row.crps:.2f} {row.unit} against {row.climatology_crps:.2f} for climatology"
             f"{skill}, over {words.counted(row.days, 'past day')}."
         )
-        lines += [_line(row.variable.capitalize(), scores), _line("", _histogram(shares))]
+        lines += [wrapped(row.variable.capitalize(), scores), wrapped("", _histogram(shares))]
     if reliability.scores.empty:
-        lines.append(_line("Forecasts", "Not scored: no past day had such an ensemble."))
-    lines.append(_line("Analogues", _analogue_words(analogues)))
-    return "\n".join([*lines, *_notes(case.notes), _line("Case", str(folder))])
+        lines.append(wrapped("Forecasts", "Not scored: no past day had such an ensemble."))
+    lines.append(wrapped("Analogues", _analogue_words(analogues)))
+    return "\n".join([*lines, *note_lines(case.notes), labelled("Case", str(folder))])
 
 
 def _histogram(shares: pd.Series) -> str:
@@ -62,13 +60,17 @@ def backtest_lines(backtest: Backtest, folder: Path) -> str:
     ]
     for total in backtest.summary.itertuples():
         unknown = total.method == BASELINE or math.isnan(total.low_percent)
+        gain, low, high = (
+            words.number(percent, 2, signed=True)
+            for percent in (total.gain_percent, total.low_percent, total.high_percent)
+        )
         rows.append(
             (
                 total.method,
                 words.number(total.revenue_eur),
                 words.number(total.gain_eur, signed=True),
-                "" if math.isnan(total.gain_percent) else f"{total.gain_percent:+.2f}",
-                "" if unknown else f"{total.low_percent:+.2f} to {total.high_percent:+.2f}",
+                "" if math.isnan(total.gain_percent) else gain,
+                "" if unknown else f"{low} to {high}",
                 words.number(total.imbalance_mwh),
             )
         )
@@ -79,22 +81,8 @@ def backtest_lines(backtest: Backtest, folder: Path) -> str:
         [
             f"{backtest.name}: {days} from {backtest.first_day} to {backtest.last_day}",
             *table,
-            *_notes(backtest.notes),
-            _line("Days", str(folder / "days.csv")),
-            _line("Report", str(folder / "report.html")),
+            *note_lines(backtest.notes),
+            labelled("Days", str(folder / "days.csv")),
+            labelled("Report", str(folder / "report.html")),
         ]
-    )
-
-
-def _notes(notes: Iterable[str]) -> list[str]:
-    return [_line("Note", note) for note in notes]
-
-
-def _line(label: str, text: str) -> str:
-    return textwrap.fill(
-        f"{label and label + ':':<{_LABEL_WIDTH}}{text}",
-        _WIDTH,
-        subsequent_indent=" " * _LABEL_WIDTH,
-        break_on_hyphens=False,
-        break_long_words=False,
     )

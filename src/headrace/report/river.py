@@ -53,17 +53,15 @@ def _fan(case: Case, title: str, ensemble: Ensemble, unit: str, colour: str) -> 
 
 def reservoirs_section(plan: Plan) -> Section:
     cascade = plan.case.cascade
-    lengths = [len(cascade.course_from(name)) for name in cascade.plant_names]
+    plants_below = [len(cascade.course_from(name)) - 1 for name in cascade.plant_names]
+    upstream_first = sorted(range(len(plants_below)), key=lambda index: -plants_below[index])
     x = _time_axis(plan.case, 5)
     return Section(
         "Reservoirs",
         "From upstream down, under the reference forecast. Above: the volume (blue) and the "
         "least final volume (diamond). Below: discharge (green) and spill (orange). Limits are "
         "dashed in red.",
-        [
-            _reservoir(plan, int(index), x)
-            for index in np.argsort(-np.array(lengths), kind="stable")
-        ],
+        [_reservoir(plan, index, x) for index in upstream_first],
         columns=3,
     )
 

@@ -26,18 +26,18 @@ def plan_lines(plan: Plan) -> str:
     solved = f"{plan.status}, {words.gap_words(plan.gap)}, {plan.seconds:.1f} s"
     lines = [
         f"{plan.case.cascade.name}: bids for {words.delivery(plan.case.grid)}",
-        *(_wrapped(label, f"{one.figure}. {one.detail}") for label, one in answers.items()),
-        _line("Solved", f"{words.METHODS.get(plan.method, plan.method)}: {solved}"),
-        *(_line("Violation", str(violation)) for violation in plan.violations),
-        *(_wrapped("Attention", remark) for remark in words.remarks(plan)),
+        *(wrapped(label, f"{one.figure}. {one.detail}") for label, one in answers.items()),
+        labelled("Solved", f"{words.METHODS.get(plan.method, plan.method)}: {solved}"),
+        *(labelled("Violation", str(violation)) for violation in plan.violations),
+        *(wrapped("Attention", remark) for remark in words.remarks(plan)),
         *_footnotes(plan.warnings, plan.case.notes),
     ]
     return "\n".join(lines)
 
 
 def plan_places(folder: Path) -> str:
-    bids = _line("Bids", f"{folder / 'bids.csv'}, also as bids.xlsx")
-    return f"{bids}\n{_line('Report', str(folder / 'report.html'))}"
+    bids = labelled("Bids", f"{folder / 'bids.csv'}, also as bids.xlsx")
+    return f"{bids}\n{labelled('Report', str(folder / 'report.html'))}"
 
 
 def evaluation_lines(summary: Mapping[str, Any]) -> str:
@@ -46,27 +46,39 @@ def evaluation_lines(summary: Mapping[str, Any]) -> str:
     where = f"the case's {where}" if count == total else f"a sample of {count:,} of {where}"
     least, greatest = summary["least_revenue_eur"], summary["greatest_revenue_eur"]
     lines = [
-        _line("Expected", f"{words.number(summary['expected_revenue_eur'], 2)} EUR over {where}"),
-        _line("Range", f"{words.number(least, 2)} to {words.number(greatest, 2)} EUR"),
+        labelled(
+            "Expected", f"{words.number(summary['expected_revenue_eur'], 2)} EUR over {where}"
+        ),
+        labelled("Range", f"{words.number(least, 2)} to {words.number(greatest, 2)} EUR"),
         *_footnotes(summary["warnings"], summary["notes"]),
     ]
     return "\n".join(lines)
 
 
 def evaluation_places(folder: Path) -> str:
-    return _line("Scenarios", str(folder / "scenarios.csv"))
+    return labelled("Scenarios", str(folder / "scenarios.csv"))
 
 
 def _footnotes(warnings: tuple[str, ...], notes: Iterable[str]) -> list[str]:
     told = f"{words.counted(len(warnings), 'warning')}, listed in summary.json."
-    return [_line("Attention", told)] * bool(warnings) + [_wrapped("Note", one) for one in notes]
+    attention = [labelled("Attention", told)] if warnings else []
+    return attention + note_lines(notes)
 
 
-def _line(label: str, text: str) -> str:
-    return f"{label + ':':<{_LABEL_WIDTH}}{text}"
+def note_lines(notes: Iterable[str]) -> list[str]:
+    return [wrapped("Note", note) for note in notes]
 
 
-def _wrapped(label: str, text: str) -> str:
+def labelled(label: str, text: str) -> str:
+    """One line however long, so that a path can be copied."""
+    return (f"{label}:" if label else "").ljust(_LABEL_WIDTH) + text
+
+
+def wrapped(label: str, text: str) -> str:
     return textwrap.fill(
-        _line(label, text), _WIDTH, subsequent_indent=" " * _LABEL_WIDTH, break_on_hyphens=False
+        labelled(label, text),
+        _WIDTH,
+        subsequent_indent=" " * _LABEL_WIDTH,
+        break_on_hyphens=False,
+        break_long_words=False,
     )
