@@ -9,7 +9,9 @@ from headrace.case.errors import InputError
 from headrace.case.series import Series
 from headrace.forecast.calendar import Calendar
 from headrace.forecast.prepare import CaseSettings, Forecaster
+from tests.builders import plant
 from tests.forecast.rivers import ZONE, changed_after, instant, resampled, small_records, without
+from tests.forecast.steady import steady_records
 
 DAY = date(2024, 12, 18)
 SETTINGS = CaseSettings()
@@ -242,3 +244,16 @@ def test_a_farm_without_records_is_refused():
 def test_an_impossible_clock_is_refused(keys):
     with pytest.raises(ValidationError, match=next(iter(keys))):
         CaseSettings(**keys)
+
+
+def test_too_many_members_lead_only_to_a_day_that_can_be_prepared():
+    forecaster = Forecaster(steady_records([plant()]))
+
+    def prepare(day, members):
+        return forecaster.prepare_case(day, CaseSettings(inflow_members=members))
+
+    with pytest.raises(InputError, match="choose a day from 2024-04-09 on"):
+        prepare(date(2024, 4, 1), 96)
+    assert len(prepare(date(2024, 4, 9), 96).inflows) == 96
+    with pytest.raises(InputError, match="add earlier records"):
+        prepare(date(2024, 4, 1), 97)

@@ -51,15 +51,15 @@ def choose_analogues(case: Case, *, test_days: int = 365, max_size: int = 50) ->
     if len(days) < LEAST_HISTORY_DAYS:
         return None
     largest = min(max_size, len(days) // 2)
+    # A test day needs that many earlier days to choose from.
     tests = days[days >= days[largest - 1] + lag][-test_days:]
     if not len(tests):
         return None
     scores = _scores(traits, bids, days, tests, lag, largest)
     best = scores.loc[scores["crps_mw"].idxmin()]
     distance, size = best["distance"], int(best["size"])
-    chosen = _nearest(traits[distance], METRICS[distance], days, np.array([delivery]), lag)[
-        0, :size
-    ]
+    [nearest] = _nearest(traits[distance], METRICS[distance], days, np.array([delivery]), lag)
+    chosen = nearest[:size]
     bids_mw = _delivery_bids_mw(history, calendar, chosen, grid)
     return Analogues(bids_mw, tuple(map(calendar.day, chosen)), distance, size, scores)
 

@@ -58,10 +58,14 @@ def history_for(
 def with_known_history(
     case: Case, history: History | None, day: date, days: int, *, own: bool
 ) -> Case:
-    """Bids and forecasts are known to the end of the issue day, and power to its start."""
+    """Bids and forecasts are known to the end of the issue day, and power to its start.
+
+    A history that is not the operator's `own` was replayed, and the case's note says so.
+    """
     if history is None:
         return case
     zone = case.grid.timezone
+    # However many days are asked for, the first must be a date in every time zone.
     oldest = date.fromordinal(max(day.toordinal() + 1 - days, 2))
     oldest_s, today_s, tomorrow_s = (
         clock_seconds(one, 0, zone) for one in (oldest, day, day + timedelta(days=1))
@@ -111,7 +115,7 @@ class _Replay:
     def _solve(
         self, dispatch: Dispatch, scenario: Scenario, bids_mw: Floats | None
     ) -> tuple[Floats, ...]:
-        """The bids, and the power of each step."""
+        """The bids, and the power of each step. A second try lets the limits be broken."""
         for _ in range(2):
             if dispatch.structure not in self._solvers:
                 self._solvers[dispatch.structure] = Highs()

@@ -69,7 +69,7 @@ class Forecaster:
 
         def ensemble(model: JointModel, key: str) -> Ensemble:
             count = getattr(settings, key) if members else 0
-            return _ensemble(model, position, grid, count, settings.seed, key)
+            return _ensemble(model, position, grid, count, settings.seed, key, self.last_day)
 
         prices = self._with_known_prices(ensemble(models.prices, "price_members"), grid)
         inflows = ensemble(models.inflows, "inflow_members")
@@ -221,7 +221,13 @@ def _gapless(place: str, series: Series, edges_s: Ints, timezone: str) -> Floats
 
 
 def _ensemble(
-    model: JointModel, position: int, grid: TimeGrid, count: int, seed: int, key: str
+    model: JointModel,
+    position: int,
+    grid: TimeGrid,
+    count: int,
+    seed: int,
+    key: str,
+    last_day: date,
 ) -> Ensemble:
     """Each member is named after the past day that lent its error."""
     if not model.models:
@@ -234,15 +240,15 @@ def _ensemble(
     if len(past) < count:
         raise InputError(
             f"{key}: {count} members need as many past days without a gap, and "
-            f"{calendar.day(position)} has {len(past)}. Ask for fewer, or {_when(model, count)}."
+            f"{calendar.day(position)} has {len(past)}. Ask for fewer, or "
+            f"{_way_to_enough_days(model, count, last_day)}."
         )
     members = calendar.on_grid(model.members(position, past), position, grid).round(4)
     return Ensemble(reference, members, tuple(f"like-{calendar.day(day)}" for day in past))
 
 
-def _when(model: JointModel, count: int) -> str:
-    """The way to have enough past days for an ensemble."""
-    days = range(model.calendar.days)
+def _way_to_enough_days(model: JointModel, count: int, last_day: date) -> str:
+    days = range(model.calendar.position(last_day) + 1)
     first = next((day for day in days if len(model.settled_days(day)) >= count), None)
     return f"choose a day from {model.calendar.day(first)} on" if first else "add earlier records"
 

@@ -11,8 +11,9 @@ import pandas as pd
 from headrace.case.base import Floats
 from headrace.case.records import Records
 from headrace.forecast.members import JointModel
-from headrace.forecast.prepare import CaseSettings, Forecaster
+from headrace.forecast.prepare import Forecaster
 from headrace.forecast.scores import crps, ranks
+from headrace.forecast.settings import CaseSettings
 
 # Climatology is the past days within this many days of the same time of year.
 SEASON_DAYS = 30

@@ -1,7 +1,7 @@
 """A regression that is refitted as time passes, and never sees what was still unknown."""
 
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -30,7 +30,7 @@ class RollingRegression:
     """When each row's targets became known."""
     _predictions: dict[int, Floats] = field(default_factory=dict)
 
-    @property
+    @cached_property
     def complete(self) -> Flags:
         return np.isfinite(self.features.sum(axis=1) + self.targets.sum(axis=1))
 
@@ -49,8 +49,7 @@ class RollingRegression:
     def _fit_and_predict(self, first: int) -> Floats:
         past = slice(max(first - self.window_days, 0), first)
         features, targets = self.features[past], self.targets[past]
-        usable = self.known_s[past] <= self.calendar.midnights_s[first]
-        usable &= np.isfinite(features.sum(axis=1) + targets.sum(axis=1))
+        usable = self.complete[past] & (self.known_s[past] <= self.calendar.midnights_s[first])
         if usable.sum() < LEAST_TRAINING_DAYS:
             return np.zeros((REFIT_DAYS, targets.shape[1]))
         fitted = clone(self.estimator).fit(features[usable], targets[usable])

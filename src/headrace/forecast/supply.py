@@ -42,6 +42,7 @@ class SupplyModel(ABC):
         self.seen_until_s = series.ends_s[np.maximum(ended - 1, 0)]
         self.fresh = (ended > 0) & (issues_s - self.seen_until_s <= MOST_STALE_DAYS * DAY_S)
         self.known_s = _paths_known_s(series, calendar, horizon_days)
+        # Days by `LOOK_BACK_HOURS`: the first column is the last hour, the last one the year.
         self.recent = _recent_means(series, self.seen_until_s)
         self.recent[~self.fresh] = np.nan
         days = np.arange(calendar.days)
