@@ -15,6 +15,7 @@ from headrace.forecast.carry import State
 from headrace.forecast.generated import generate_records
 from headrace.forecast.prepare import CaseSettings, Forecaster
 from headrace.planner.backtest import Backtest
+from headrace.planner.backtest.ledger import inputs_key
 from headrace.planner.backtest.operation import operate, worth_eur
 from headrace.planner.backtest.run import run_backtest
 from headrace.planner.backtest.settings import BacktestSettings
@@ -228,6 +229,14 @@ def test_an_interrupted_run_resumes_and_other_inputs_reuse_nothing(monkeypatch):
     run_backtest(replace(records, prices_eur_mwh=prices), asked, ledger)
     run_backtest(records, settings("2024-04-10", "2024-04-12", (), case={"seed": 1}), ledger)
     assert len(ran) == 3 + 6 + 3
+
+
+def test_the_days_of_another_release_are_not_reused(monkeypatch):
+    records, asked = steady_records([plant()]), settings("2024-03-10", "2024-03-11")
+    key = inputs_key(records, asked)
+    assert inputs_key(records, asked) == key
+    monkeypatch.setattr("headrace.planner.backtest.ledger.version", lambda name: "99.0")
+    assert inputs_key(records, asked) != key
 
 
 def test_the_interval_counts_weeks_and_not_days():

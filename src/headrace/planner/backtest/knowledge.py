@@ -44,7 +44,8 @@ class Truth:
         """A case with all that will happen in the place of its forecasts."""
         span = self.steps(case.grid.start_s, case.grid.edges_s[-1])
         pairs = zip(case.reference.series, self.scenario.series, strict=True)
-        return case.knowing(Scenario(*(_begun(ahead, real[..., span]) for ahead, real in pairs)))
+        series = (_starting_with(ahead, real[..., span]) for ahead, real in pairs)
+        return case.knowing(Scenario(*series))
 
     def measured(self, case: Case, until_s: int, published_until_s: int) -> Case:
         """A case as its operator sees it while running it to an instant of the same day.
@@ -58,16 +59,18 @@ class Truth:
         def supply(ahead: Floats, happened: Floats, most: Floats | float) -> Floats:
             seen = happened[:, span]
             error = seen[:, -1:] - ahead[:, seen.shape[1] - 1, np.newaxis]
-            return _begun(_begun(ahead, np.clip(ahead[:, :today] + error, 0, most)), seen)
+            corrected = _starting_with(ahead, np.clip(ahead[:, :today] + error, 0, most))
+            return _starting_with(corrected, seen)
 
         capacities_mw = np.reshape([farm.capacity_mw for farm in case.cascade.renewables], (-1, 1))
+        published_eur_mwh = self.prices_eur_mwh(grid.start_s, published_until_s)
         scenario = Scenario(
             supply(forecast.inflow_m3s, real.inflow_m3s, np.inf),
-            _begun(forecast.price_eur_mwh, self.prices_eur_mwh(grid.start_s, published_until_s)),
+            _starting_with(forecast.price_eur_mwh, published_eur_mwh),
             supply(forecast.generation_mw, real.generation_mw, capacities_mw),
         )
         return case.knowing(scenario)
 
 
-def _begun(series: Floats, beginning: Floats) -> Floats:
+def _starting_with(series: Floats, beginning: Floats) -> Floats:
     return np.concatenate([beginning, series[..., beginning.shape[-1] :]], axis=-1)

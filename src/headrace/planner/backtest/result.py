@@ -53,8 +53,8 @@ class Backtest:
         """A row a method: `method, label, days`; the totals `revenue_eur, imbalance_mwh,
         penalty_eur, water_eur, violations, fell_back`; the total gain over the deterministic
         bids, `gain_eur, low_eur, high_eur`; the same as `gain_percent, low_percent, high_percent`;
-        and `share_of_foresight`. The 95 % interval is NaN under 4 days, the share without
-        foresight."""
+        and `share_of_foresight`. The 95 % interval is NaN for a single stretch of under 4 days,
+        the share without foresight."""
         totals = ["revenue_eur", "imbalance_mwh", "penalty_eur", "water_eur"]
         by_method = self.days.groupby("method", sort=False)
         table = by_method[[*totals, "violations", "fell_back"]].sum()

@@ -36,10 +36,11 @@ class Stretch:
         """A method's day, from its entry of the day before."""
         state = before.state if before else self._opening_state
         offer = before.next_offer if before else None
+        # A stretch's first bids come from its opening state, on the forecast of the day before.
         offer = offer or self._offer(method, day - DAY, self._at(day), state, NOTHING_SOLD)
         run = _Run(self, method, state, self._at(day), self._cleared_mw(offer, day))
-        issue_s, auction_s = (self._at(day, hour) for hour in self._hours)
-        midnight_s = self._at(day + DAY)
+        issue_s = self._at(day, self.bidder.settings.case.issue_hour)
+        auction_s, midnight_s = self._at(day, AUCTION_HOUR), self._at(day + DAY)
         run.until(issue_s, self.morning(day - DAY), midnight_s)
         today, next_offer, water_eur = self.morning(day), None, 0.0
         if day == self.days[-1]:
@@ -58,10 +59,6 @@ class Stretch:
             state=run.state,
             next_offer=next_offer,
         )
-
-    @property
-    def _hours(self) -> tuple[int, int]:
-        return self.bidder.settings.case.issue_hour, AUCTION_HOUR
 
     @property
     def _opening_state(self) -> State:
