@@ -11,6 +11,8 @@ Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 
 HM3_PER_M3S_HOUR = 0.0036
+# A smaller amount of money is rounding noise.
+HALF_CENT_EUR = 0.005
 
 # Called with a label, the work done and the work in all; only the command line draws it.
 Progress = Callable[[str, int, int], None]

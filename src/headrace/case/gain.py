@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from headrace.case.base import Floats
+from headrace.case.base import HALF_CENT_EUR, Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,5 +38,4 @@ class Gain:
         if self.foresight_eur is None:
             return None
         room = self.foresight_eur - self.deterministic_eur
-        # Less than half a cent of room is rounding noise.
-        return self.gain_eur / room if room > 0.005 else 0.0
+        return self.gain_eur / room if room > HALF_CENT_EUR else 0.0

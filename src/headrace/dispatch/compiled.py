@@ -2,7 +2,7 @@
 
 import threading
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Self
 
 import numpy as np
@@ -20,6 +20,7 @@ from headrace.dispatch.model import build_model
 from headrace.dispatch.program import Program
 from headrace.dispatch.river import hm3_per_unit
 from headrace.dispatch.rules import water_mw_per_m3s
+from headrace.dispatch.swings import Swings
 
 # At a price of 0 an imbalance is free and any bid is optimal; this makes the bid follow the power.
 LEAST_PENALTY_EUR_MWH = 1e-4
@@ -44,10 +45,11 @@ class PlacedRule:
 class Structure:
     """What the model keeps from one morning to the next: the river, its limits and the grid."""
 
-    def __init__(self, case: Case, elastic: bool) -> None:
-        self._case, self.elastic = case, elastic
+    def __init__(self, case: Case, elastic: bool, swings: Swings | None) -> None:
+        self.elastic = elastic
+        self._build = partial(build_model, case, elastic=elastic, swings=swings)
         with PYOMO_LOCK, PauseGC():
-            model = build_model(case, elastic=elastic)
+            model = self._build()
             self.compiled, place = compile_model(model.pyomo)
         self.chains = [
             Chain(self.compiled.columns[block.segment.name].reshape(case.grid.steps, -1), segments)
@@ -66,9 +68,7 @@ class Structure:
     def with_binaries(self) -> Compiled:
         """The same rows and columns, followed by those that make segments fill in order."""
         with PYOMO_LOCK, PauseGC():
-            return compile_model(build_model(self._case, elastic=self.elastic, integer=True).pyomo)[
-                0
-            ]
+            return compile_model(self._build(integer=True).pyomo)[0]
 
     @staticmethod
     def key(case: Case) -> tuple[Any, ...]:
@@ -91,7 +91,7 @@ class Dispatch:
     """The programs of one case, for any scenario.
 
     In an elastic dispatch, limits may be broken at `strictness` times the dearest energy.
-    `structures` lets many days share what they have compiled.
+    `structures` lets many days share what they have compiled. `swings` serve a coarse copy.
     """
 
     def __init__(
@@ -101,13 +101,14 @@ class Dispatch:
         elastic: bool = False,
         strictness: float = 2.0,
         structures: Structures | None = None,
+        swings: Swings | None = None,
     ) -> None:
-        self.case, self.strictness = case, strictness
+        self.case, self.strictness, self._swings = case, strictness, swings
         self._structures = {} if structures is None else structures
-        key = (elastic, *Structure.key(case))
+        key = (elastic, swings, *Structure.key(case))
         with PYOMO_LOCK:
             if key not in self._structures:
-                self._structures[key] = Structure(case, elastic)
+                self._structures[key] = Structure(case, elastic, swings)
         self.structure = self._structures[key]
         self.compiled = self.structure.compiled
         self._state = state_numbers(case)
@@ -116,7 +117,11 @@ class Dispatch:
     def softened(self, strictness: float = 2.0) -> Self:
         """The same case with limits that may be broken."""
         return type(self)(
-            self.case, elastic=True, strictness=strictness, structures=self._structures
+            self.case,
+            elastic=True,
+            strictness=strictness,
+            structures=self._structures,
+            swings=self._swings,
         )
 
     def numbers(self, scenario: Scenario, least_penalty: float = LEAST_PENALTY_EUR_MWH) -> Floats:

@@ -75,13 +75,16 @@ def _past_running(plant: Plant, discharge_m3s: Floats, step_minutes: int) -> tup
 def scenario_numbers(case: Case, scenario: Scenario, least_penalty: float) -> dict[str, Any]:
     """What the scenario brings; an imbalance costs at least `least_penalty` EUR/MWh."""
     market, price = case.situation.market, scenario.price_eur_mwh
-    size = np.abs(price)
+    surplus, shortfall = (
+        np.maximum(penalty * np.abs(price), least_penalty)
+        for penalty in (market.surplus_penalty, market.shortfall_penalty)
+    )
     numbers: dict[str, Any] = {
         "market.given.price": price,
-        "market.given.surplus_price": price
-        - np.maximum(market.surplus_penalty * size, least_penalty),
-        "market.given.shortfall_price": price
-        + np.maximum(market.shortfall_penalty * size, least_penalty),
+        "market.given.surplus_price": price - surplus,
+        "market.given.shortfall_price": price + shortfall,
+        # A ramp leans to the cheaper side, which makes its price the harmonic mean of the two.
+        "market.given.swing_price": 2 * surplus * shortfall / (surplus + shortfall + 1e-12),
     }
     for index, inflow in enumerate(scenario.inflow_m3s):
         numbers[f"plant[{index}].given.natural_inflow"] = inflow

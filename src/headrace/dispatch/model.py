@@ -25,6 +25,7 @@ from headrace.dispatch.replay import MARKET
 from headrace.dispatch.river import River, Term
 from headrace.dispatch.rules import Rule, Rules
 from headrace.dispatch.segments import Segments
+from headrace.dispatch.swings import Swings, add_swings
 
 # The block that holds an asset's `segment` variable, and what those segments are.
 Chained = tuple[Block, Segments]
@@ -37,8 +38,13 @@ class Model:
     chains: list[Chained]
 
 
-def build_model(case: Case, *, elastic: bool = False, integer: bool = False) -> Model:
-    """The dispatch of a case. `integer` adds the binaries, after everything else."""
+def build_model(
+    case: Case, *, elastic: bool = False, integer: bool = False, swings: Swings | None = None
+) -> Model:
+    """The dispatch of a case. `integer` adds the binaries, after everything else.
+
+    `swings` are those of the finer case of which this one is a coarse copy.
+    """
     model, cascade, grid = ConcreteModel(), case.cascade, case.grid
     water = River(model, cascade, grid, elastic)
     model.farm = Block(range(len(cascade.renewables)))
@@ -49,6 +55,8 @@ def build_model(case: Case, *, elastic: bool = False, integer: bool = False) -> 
     add_imbalance(model, water, case)
     add_imbalance_band(model.market, limits, case)
     add_revenue(model, water, limits)
+    if swings:
+        model.revenue.expr -= add_swings(model, swings, grid)
     if integer:
         model.order = Block(range(len(chains)))
         for block, (asset, segments) in zip(model.order.values(), chains, strict=True):

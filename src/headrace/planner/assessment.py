@@ -14,10 +14,9 @@ from headrace.planner.comparison import Earnings, Sample
 from headrace.planner.curves import Knots
 from headrace.planner.evaluation import solve_all
 from headrace.planner.first_stage import Settled
-from headrace.planner.methods import Planner, default_refinement
+from headrace.planner.methods import Planner
 from headrace.planner.options import Options
 from headrace.planner.refinement import refine_coarsely, refine_wholly
-from headrace.surrogate import scenarios
 from headrace.surrogate.compute import Compute
 from headrace.surrogate.model import Model
 from headrace.surrogate.pieces import Moved
@@ -123,31 +122,21 @@ def frontier(
     Columns: `bids` (`deterministic` or `stochastic`), `cvar_weight`, `expected_eur`, `cvar_eur`.
     """
     options = options.model_copy(update={"time_limit_seconds": None})
-    planner, knots, size = (
-        Planner(case, options),
-        Knots.of(case, options.bid_points),
-        default_refinement(case),
-    )
-    blend = options.bid_points > 1
-    working = scenarios.reduced_set(case, size.scenarios, options.seed, blend_prices=blend)
+    planner, knots = Planner(case, options), Knots.of(case, options.bid_points)
     candidates = []
     for done, weight in enumerate(weights):
         progress("Tracing the frontier", done, len(weights))
         planner.options = own = options.model_copy(update={"cvar_weight": weight})
         if proof.held_out:
-            refined = refine_coarsely(
-                planner.first, working, knots, own, size.rounds, planner.effort
-            )
+            refined = refine_coarsely(planner.first, case, own, planner.effort)
         else:
-            refined = refine_wholly(planner.first, knots, own, planner.effort)
+            refined = refine_wholly(planner.first, own, planner.effort)
         candidates.append(planner.solve_with(refined.cuts.pieces(case), knots).settled)
     progress("Tracing the frontier", len(weights), len(weights))
     gains = compare(planner, proof, candidates, compute)
     revenues = [gains[0].deterministic_revenues_eur, *(gain.revenues_eur for gain in gains)]
-    tail, shares = (
-        options.model_copy(update={"cvar_weight": 1}),
-        np.full(len(proof.members), 1 / len(proof.members)),
-    )
+    tail = options.model_copy(update={"cvar_weight": 1})
+    shares = np.full(len(proof.members), 1 / len(proof.members))
     return pd.DataFrame(
         {
             "bids": ["deterministic", *["stochastic"] * len(weights)],

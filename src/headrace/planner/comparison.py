@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 from scipy.special import stdtrit
 
-from headrace.case.base import Flags, Floats
+from headrace.case.base import HALF_CENT_EUR, Flags, Floats
 from headrace.case.case import Case
 from headrace.case.ensemble import Members
 from headrace.case.gain import Gain
@@ -119,4 +119,4 @@ def beats(gain_eur: float, low_eur: float, *, curves: bool) -> bool:
     Curves gain on nearly every day, so a measured gain is enough. Fixed quantities seldom have
     much to gain, so theirs must exceed two thirds of its 95 % margin: about 90 % sure.
     """
-    return gain_eur > (0 if curves else 2 / 3 * (gain_eur - low_eur)) + 0.005
+    return gain_eur > (0 if curves else 2 / 3 * (gain_eur - low_eur)) + HALF_CENT_EUR

@@ -16,6 +16,7 @@ from headrace.dispatch.program import Program, Solution, Status
 from headrace.dispatch.recourse import WarmStart
 from headrace.dispatch.replay import replay
 from headrace.dispatch.solver import Effort, basis_codes, new_solver
+from headrace.dispatch.swings import Swings
 from headrace.planner.curves import on_ticks
 from headrace.surrogate.pieces import Anchor
 
@@ -47,11 +48,12 @@ class FirstStage:
         relaxed: bool = False,
         structures: Structures | None = None,
         basis: Ints | None = None,
+        swings: Swings | None = None,
     ) -> None:
         self.case, self.effort, self.relaxed = case, effort, relaxed
         self.solver = new_solver(effort)
         self.solver.basis = basis
-        self._hard = self.dispatch = Dispatch(case, structures=structures)
+        self._hard = self.dispatch = Dispatch(case, structures=structures, swings=swings)
         self.program = self.dispatch.program(case.reference)
         relaxation = self.solver.solve(self.program, effort)
         self._basis = self.solver.basis if relaxation.found else None

@@ -106,8 +106,7 @@ class Bidding:
 
     def proven_eur(self, solution: Solution) -> float:
         """A solution's bound on the objective, without the price of the reference's violations."""
-        first = self.first
-        excess = first.dispatch.excess_cost(first.case.reference)
+        excess = self.first.dispatch.excess_cost(self.first.case.reference)
         return solution.bound - float(excess @ solution.values[: len(excess)])
 
 

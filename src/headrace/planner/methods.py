@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from headrace.case.base import Floats, Progress, no_progress
+from headrace.case.base import HALF_CENT_EUR, Floats, Progress, no_progress
 from headrace.case.case import Case
 from headrace.case.errors import InputError, OutOfTimeError
 from headrace.case.gain import Gain
@@ -20,7 +20,7 @@ from headrace.planner.curves import Knots, on_ticks
 from headrace.planner.extensive import require_small, solve_extensive
 from headrace.planner.first_stage import FirstStage, Settled
 from headrace.planner.master import Bidding, objective_eur, with_pieces
-from headrace.planner.options import Options, Refinement
+from headrace.planner.options import Options
 from headrace.planner.refinement import refine_coarsely, refine_wholly
 from headrace.surrogate import scenarios
 from headrace.surrogate.model import Model
@@ -29,7 +29,7 @@ from headrace.surrogate.pieces import Moved, Pieces
 Method = Literal["surrogate", "deterministic", "extensive"]
 
 HELD_OUT_SHARE = 0.3
-MOST_CHECKED = 24
+LEAST_CHECKED, MOST_CHECKED = 8, 24
 # Of the time that is left, the refinement takes this share and leaves the rest to its check.
 REFINING_SHARE = 0.5
 
@@ -94,12 +94,8 @@ class Planner:
         structures: Structures | None = None,
         model: Model | None = None,
     ) -> None:
-        self.case, self.options, self.progress, self.effort = (
-            case,
-            options,
-            progress,
-            options.effort(),
-        )
+        self.case, self.options, self.progress = case, options, progress
+        self.effort = options.effort()
         self.first = FirstStage(
             case,
             self.effort,
@@ -153,7 +149,8 @@ class Planner:
 
     def registered(self, model: Model) -> Plan:
         """Its bids were judged when it was trained, so they are not judged again."""
-        (candidate, pieces), card = self.solve_model(model), model.card
+        candidate, pieces = self.solve_model(model)
+        card = model.card
         warnings, curves = model.warnings_for(self.case), candidate.settled.bids.has_curves
         if self.options.bid_points > 1 and not model.surrogate.follows_prices:
             warnings += (f"A {card.family} model bids fixed quantities, whatever --bid-points is.",)
@@ -178,7 +175,7 @@ class Planner:
         """Refine on every scenario until the gap closes; the result needs no hold-out."""
         case, first, options = self.case, self.first, self.options
         knots, working = Knots.of(case, options.bid_points), scenarios.whole_set(case)
-        refined = refine_wholly(first, knots, options, self._sooner(), self.progress)
+        refined = refine_wholly(first, options, self._sooner(), self.progress)
         self._count(refined.solves, refined.solver_seconds)
         judge = self._judge(Sample.whole(case))
         foresight = Earnings.of(first.anchor.revenue_eur, judge.pool.solve(None))
@@ -198,25 +195,18 @@ class Planner:
         candidate = Candidate(settled, status, gain.deterministic_eur + gain.gain_eur, bound_eur)
         return self.judged(candidate, gain, gain.deterministic_eur)
 
-    def held_out(self, refinement: Refinement | None = None) -> Plan:
+    def held_out(self) -> Plan:
         """Refine on some members, and check the bids on the others with the full model."""
-        options, refinement = self.options, refinement or default_refinement(self.case)
-        shares = [1 - HELD_OUT_SHARE, HELD_OUT_SHARE]
+        options, shares = self.options, [1 - HELD_OUT_SHARE, HELD_OUT_SHARE]
         learning, held = scenarios.split_members(self.case, shares, options.seed)
-        knots = Knots.of(learning, options.bid_points)
-        working = scenarios.reduced_set(
-            learning, refinement.scenarios, options.seed, blend_prices=options.bid_points > 1
-        )
-        refined = refine_coarsely(
-            self.first, working, knots, options, refinement.rounds, self._sooner(), self.progress
-        )
+        refined = refine_coarsely(self.first, learning, options, self._sooner(), self.progress)
         self._count(refined.solves, refined.solver_seconds)
         pieces = refined.cuts.pieces(learning)
-        candidate = self.solve_with(pieces, knots)
+        candidate = self.solve_with(pieces, Knots.of(learning, options.bid_points))
         if refined.status == Status.TIME_LIMIT:
             candidate = replace(candidate, status=refined.status)
         self.progress("Checking the bids", 0, 2)
-        count = min(max(*held.shape, 8), MOST_CHECKED)
+        count = min(max(*held.shape, LEAST_CHECKED), MOST_CHECKED)
         judge = self._judge(Sample.drawn(held, count, options.seed))
         self.progress("Checking the bids", 1, 2)
         gain = judge.gain(candidate.settled)
@@ -284,13 +274,7 @@ class Planner:
         self.solver_seconds += solver_seconds
 
 
-def default_refinement(case: Case) -> Refinement:
-    """Fewer scenarios where even the coarse copy is large, as in a 15-minute market."""
-    coarse_size = case.asset_steps // case.grid.steps_per_period
-    return Refinement(scenarios=int(np.clip(43_200 // coarse_size, 48, 120)))
-
-
 def _shortfall(gain_eur: float) -> str:
-    if gain_eur > 0.005:
+    if gain_eur > HALF_CENT_EUR:
         return f"gained {gain_eur:,.0f} EUR, which is within the noise,"
     return f"earned {-gain_eur:,.0f} EUR less" if gain_eur < -0.5 else "earned no more"

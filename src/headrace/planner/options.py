@@ -5,7 +5,7 @@ import time
 from typing import Annotated
 
 import numpy as np
-from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt
+from pydantic import Field, NonNegativeInt, PositiveFloat
 
 from headrace.case.base import Floats, Frozen
 from headrace.dispatch.solver import HIGHS, Effort
@@ -46,12 +46,3 @@ class Options(Frozen):
         threshold = revenues_eur[order[min(last, len(order) - 1)]]
         tail = threshold - np.maximum(threshold - revenues_eur, 0) / self.cvar_share
         return (1 - self.cvar_weight) * revenues_eur + self.cvar_weight * tail
-
-
-class Refinement(Frozen):
-    """How far the planes of a large ensemble are refined."""
-
-    scenarios: PositiveInt = 120
-    """Working scenarios."""
-    rounds: PositiveInt = 4
-    """Times that the true Q is solved at new bids, after the deterministic ones."""

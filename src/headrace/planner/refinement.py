@@ -2,11 +2,13 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 from scipy import sparse
 
 from headrace.case.base import Floats, Progress, no_progress
+from headrace.case.case import Case
 from headrace.case.ensemble import Scenario
 from headrace.case.errors import OutOfTimeError
 from headrace.dispatch.coarse import coarse_case, coarse_scenario
@@ -14,6 +16,7 @@ from headrace.dispatch.discrete import SMALL_ASSET_STEPS
 from headrace.dispatch.program import Program, Status
 from headrace.dispatch.recourse import Outcome, Recourse
 from headrace.dispatch.solver import Effort, new_solver
+from headrace.dispatch.swings import Swings
 from headrace.planner.curves import Knots
 from headrace.planner.first_stage import FirstStage
 from headrace.planner.master import Bidding, objective_eur, with_pieces
@@ -21,11 +24,29 @@ from headrace.planner.options import Options
 from headrace.planner.pool import Pool
 from headrace.surrogate.cuts import Cuts
 from headrace.surrogate.pieces import Region
-from headrace.surrogate.scenarios import WorkingSet, whole_set
+from headrace.surrogate.scenarios import WorkingSet, reduced_set, whole_set
 
 # The first radius of the trust region, as a share of the range of a bid.
 FIRST_RADIUS = 0.04
 MOST_ROUNDS = 300
+# Working scenarios times the size of one coarse dispatch: 120 of 6 plants and 60 hours.
+COARSE_ASSET_STEPS = 43_200
+
+
+@dataclass(frozen=True)
+class Size:
+    """How far the planes of a large ensemble are refined."""
+
+    scenarios: int
+    rounds: int
+    """Times that Q is solved at new bids, after the deterministic ones."""
+
+    @classmethod
+    def usual(cls, case: Case, options: Options) -> Self:
+        """Fewer scenarios where even the coarse copy is large, as in a 15-minute market."""
+        coarse_size = case.asset_steps // case.grid.steps_per_period
+        scenarios = int(np.clip(COARSE_ASSET_STEPS // coarse_size, 48, 120))
+        return cls(scenarios, rounds=8 if options.bid_points > 1 else 4)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +74,8 @@ class Refiner:
         self._span_mw = np.ptp(first.dispatch.bid_range_mw, axis=0)[knots.period_of_point]
         self._rounds: list[list[Outcome]] = []
         self.best_mw, self.best_eur = first.anchor.bids_mw[knots.period_of_point], -np.inf
-        self.radius, self.bound_eur, self._offset_eur = FIRST_RADIUS, np.inf, 0.0
+        self.radius, self.bound_eur = FIRST_RADIUS, np.inf
+        self._offset_eur: float | None = None
 
     def run(self, rounds: int, tolerance: float, progress: Progress) -> Refined:
         """Refine until the gap is within the tolerance, the rounds are done or the time is up."""
@@ -88,7 +110,7 @@ class Refiner:
         revenues = np.array([outcome.bound_eur for outcome in outcomes])
         shares = self.working.probabilities
         value = objective_eur(self.first, reference.bound_eur, revenues, shares, self.options)
-        if len(self._rounds) == 2:
+        if self._offset_eur is None:
             self._offset_eur = self._excess_eur(reference)
         value += self._offset_eur
         out_of_band = reference.penalised and not self.first.dispatch.structure.elastic
@@ -143,11 +165,7 @@ class Refiner:
         shares = np.append((1 - weight) * self.working.probabilities, weight)
         cost = ((np.abs(prices) + 1e-3) * shares[:, np.newaxis]).ravel()
         rises, own = self.knots.rises(), sparse.eye_array(len(best))
-        points, low, high = (
-            self._bidding.points,
-            self._bidding.program.low,
-            self._bidding.program.high,
-        )
+        points, bounds = self._bidding.points, self._bidding.program
         penalties = market.surplus_penalty + 1e-6, market.shortfall_penalty + 1e-6
         program = Program(
             sparse.block_array(
@@ -155,8 +173,8 @@ class Refiner:
             ),
             row_low=np.append(best, np.zeros(rises.shape[0])),
             row_high=np.append(best, np.full(rises.shape[0], np.inf)),
-            low=np.append(low[points], np.zeros(2 * len(best))),
-            high=np.append(high[points], np.full(2 * len(best), np.inf)),
+            low=np.append(bounds.low[points], np.zeros(2 * len(best))),
+            high=np.append(bounds.high[points], np.full(2 * len(best), np.inf)),
             cost=np.append(np.zeros(len(points)), -np.outer(penalties, cost)),
             constant=0.0,
             integer=np.zeros(len(points) + 2 * len(best), dtype=bool),
@@ -166,7 +184,7 @@ class Refiner:
 
     def _cuts(self) -> Cuts:
         slopes = np.array([[one.slopes_eur_per_mw for one in row] for row in self._rounds])
-        slopes[0] = 0
+        slopes[0] = 0  # No bids earn more than foresight.
         values = np.array([[one.bound_eur for one in row] for row in self._rounds])
         bids = np.array([[one.bids_mw for one in row] for row in self._rounds])
         reach = self.radius * self._span_mw
@@ -184,13 +202,10 @@ def stacked(scenarios: list[Scenario]) -> Scenario:
 
 
 def refine_wholly(
-    first: FirstStage,
-    knots: Knots,
-    options: Options,
-    effort: Effort,
-    progress: Progress = no_progress,
+    first: FirstStage, options: Options, effort: Effort, progress: Progress = no_progress
 ) -> Refined:
     """Planes of the full model in every scenario, until the gap closes."""
+    knots = Knots.of(first.case, options.bid_points)
     refiner = Refiner(first, whole_set(first.case), knots, options, effort)
     tolerance = 1e-8 if first.case.asset_steps <= SMALL_ASSET_STEPS else 5e-5
     if effort.gap is not None:
@@ -199,26 +214,30 @@ def refine_wholly(
 
 
 def coarse_stage(first: FirstStage, effort: Effort) -> FirstStage:
-    return FirstStage(coarse_case(first.case), effort, allow_violations=True, relaxed=True)
+    """The reference on the coarse copy of the case, which pays for the ramps that it hides."""
+    coarse, swings = coarse_case(first.case), Swings.of(first.case)
+    return FirstStage(coarse, effort, allow_violations=True, relaxed=True, swings=swings)
 
 
 def refine_coarsely(
     first: FirstStage,
-    working: WorkingSet,
-    knots: Knots,
+    learning: Case,
     options: Options,
-    rounds: int,
     effort: Effort,
     progress: Progress = no_progress,
+    size: Size | None = None,
 ) -> Refined:
     """Planes from a copy of the case with one step a period, moved onto the fine optimum.
 
-    The copy's own bids would lose more than there is to gain. How they differ from its own
-    deterministic bids carries over.
+    `learning` is the case with the members to learn from. The copy's own bids would lose much of
+    what there is to gain; how they differ from its own deterministic bids carries over.
     """
+    size, knots = size or Size.usual(learning, options), Knots.of(learning, options.bid_points)
+    curves = options.bid_points > 1
+    working = reduced_set(learning, size.scenarios, options.seed, blend_prices=curves)
     grid, coarse = first.case.grid, coarse_stage(first, effort)
     rough = replace(working, scenarios=[coarse_scenario(one, grid) for one in working.scenarios])
-    refined = Refiner(coarse, rough, knots, options, effort).run(rounds, 1e-6, progress)
+    refined = Refiner(coarse, rough, knots, options, effort).run(size.rounds, 1e-6, progress)
     shift_mw = first.anchor.bids_mw - coarse.anchor.bids_mw
     lift_eur = first.anchor.revenue_eur - coarse.anchor.revenue_eur
     cuts = refined.cuts

@@ -14,11 +14,10 @@ from headrace.case.ensemble import Scenario
 from headrace.case.errors import InputError
 from headrace.dispatch.coarse import coarse_scenario
 from headrace.planner.comparison import Judge, Sample
-from headrace.planner.curves import Knots
 from headrace.planner.methods import Planner
 from headrace.planner.options import Options
 from headrace.planner.pool import Pool
-from headrace.planner.refinement import coarse_stage, refine_coarsely, refine_wholly
+from headrace.planner.refinement import Size, coarse_stage, refine_coarsely, refine_wholly
 from headrace.surrogate import scenarios
 from headrace.surrogate.dataset import Dataset
 from headrace.surrogate.learned import fit_learned, fit_response
@@ -80,7 +79,7 @@ class Trainer:
         models: dict[str, Model] = {}
 
         def attempt(parameters: Parameters) -> Trial:
-            fit, solves = getattr(self, f"_{family}_fitter")(parameters)
+            fit, solves = self._fitter(family, parameters)
             size = int(parameters.get("design_size", len(self.dataset)))
             surrogate, scores = self._validated(fit, size, training)
             model = self._model(surrogate, parameters, solves + size)
@@ -106,7 +105,7 @@ class Trainer:
     def untuned(self, family: Family) -> Model:
         """A model with the family's usual settings, from all points, neither scored nor judged."""
         parameters = {name: values.first for name, values in self._space(family).items()}
-        fit, solves = getattr(self, f"_{family}_fitter")(parameters)
+        fit, solves = self._fitter(family, parameters)
         return self._model(fit(_usable(self.dataset)), parameters, solves + len(self.dataset))
 
     def _space(self, family: Family) -> dict[str, Range]:
@@ -117,7 +116,7 @@ class Trainer:
             }
             return space | {"design_size": Range(max(size // 10, min(size, 50)), size, size, True)}
         if family == "cuts":
-            return {"scenarios": Range(40, 200, 120, log=True), "rounds": Range(1, 6, 4)}
+            return {"scenarios": Range(40, 200, 120, log=True), "rounds": Range(1, 10, 8)}
         return {
             "scenarios": Range(60, MOST_FORESIGHT_SOLVES, 200, log=True),
             "units": Range(8, 48, 24, log=True),
@@ -143,22 +142,22 @@ class Trainer:
             predicted[inside] = self._predictions(fit(points[outside]), points[inside])
         return fit(points), score(points.q_eur, predicted, revenue_eur)
 
+    def _fitter(self, family: Family, parameters: Parameters) -> Fitter:
+        if family == "linear":
+            return self._linear_fitter(parameters)
+        return (self._cuts_fitter if family == "cuts" else self._learned_fitter)(parameters)
+
     def _linear_fitter(self, parameters: Parameters) -> Fitter:
         shares = [parameters[f"{name}_variance"] for name in ("bid", "inflow", "price")]
         return lambda learning: self._linear.fit(learning, *shares), 0
 
     def _cuts_fitter(self, parameters: Parameters) -> Fitter:
         case, options, planner = self.case, self.options, self.planner
-        knots, count = Knots.of(case, options.bid_points), int(parameters["scenarios"])
         if self._choosing.held_out:
-            blend = options.bid_points > 1
-            working = scenarios.reduced_set(case, count, options.seed, blend_prices=blend)
-            rounds = int(parameters["rounds"])
-            refined = refine_coarsely(
-                planner.first, working, knots, options, rounds, planner.effort
-            )
+            size = Size(int(parameters["scenarios"]), int(parameters["rounds"]))
+            refined = refine_coarsely(planner.first, case, options, planner.effort, size=size)
         else:
-            refined = refine_wholly(planner.first, knots, options, planner.effort)
+            refined = refine_wholly(planner.first, options, planner.effort)
         return lambda learning: refined.cuts.with_level(case, learning), refined.solves
 
     def _learned_fitter(self, parameters: Parameters) -> Fitter:

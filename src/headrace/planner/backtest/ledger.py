@@ -15,7 +15,7 @@ from headrace.planner.backtest.settings import BacktestSettings
 from headrace.surrogate.batches import PHYSICS_VERSION
 
 # Part of every key. Raise it when the same inputs no longer give the same days.
-LEDGER_VERSION = 1
+LEDGER_VERSION = 2
 
 
 class Ledger(Protocol):

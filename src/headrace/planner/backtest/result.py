@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from headrace.case.base import Floats, Ints
+from headrace.case.base import HALF_CENT_EUR, Floats, Ints
 
 BASELINE = "deterministic"
 LABELS = {
@@ -69,7 +69,7 @@ class Backtest:
         for unit, scale in (("eur", 1), ("percent", 100 / (abs(revenues.sum()) or np.nan))):
             table = table.assign(**{f"{end}_{unit}": scale * eur for end, eur in ends.items()})
         room_eur = table["gain_eur"].get("foresight", np.nan)
-        table["share_of_foresight"] = gain / room_eur if room_eur > 0.005 else np.nan
+        table["share_of_foresight"] = gain / room_eur if room_eur > HALF_CENT_EUR else np.nan
         return table.reset_index()
 
 
