@@ -82,6 +82,11 @@ def test_the_ui_binds_to_loopback(run, monkeypatch):
     assert "--host 127.0.0.1 --port 5123" in commands[0]
 
 
+def test_the_ui_names_a_server_without_its_password(run, monkeypatch):
+    monkeypatch.setenv("MLFLOW_TRACKING_URI", "http://reader:secret@127.0.0.1:5123")
+    assert run("ui")[1].endswith("Open http://127.0.0.1:5123\n")
+
+
 def test_version(run):
     assert run("--version")[1].startswith("headrace 0.")
 

@@ -6,7 +6,7 @@ from pydantic import PositiveInt
 
 from headrace.case.base import Frozen
 from headrace.case.errors import InputError
-from headrace.files.yaml_file import load_model
+from headrace.files.yaml_file import load_yaml
 
 
 class Search(Frozen):
@@ -28,7 +28,7 @@ class Settings(Frozen):
 def load(tmp_path):
     def load_text(text, encoding="utf-8"):
         (tmp_path / "params.yaml").write_text(text, encoding=encoding)
-        return load_model(tmp_path / "params.yaml", Settings)
+        return load_yaml(tmp_path / "params.yaml", Settings)
 
     return load_text
 

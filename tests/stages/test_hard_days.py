@@ -8,7 +8,7 @@ import pandas as pd
 from headrace.case.cascade import Cascade
 from headrace.case.series import Series
 from headrace.files.records import write_records
-from headrace.files.yaml_file import load_model
+from headrace.files.yaml_file import load_yaml
 from headrace.forecast.generated import generate_records
 from headrace.stages import layout
 from tests.manual import headrace
@@ -29,7 +29,7 @@ def test_a_drought_with_wind_on_a_day_of_100_quarter_hours(tmp_path, monkeypatch
     monkeypatch.chdir(tmp_path)
     monkeypatch.delenv("MLFLOW_TRACKING_URI", raising=False)
     layout.CASCADE.write_text(CASCADE)
-    cascade = load_model(layout.CASCADE, Cascade)
+    cascade = load_yaml(layout.CASCADE, Cascade)
     records = generate_records(cascade, date(2025, 7, 1), date(2025, 10, 30), 0, period_minutes=15)
     flow = records.inflows_m3s["mill"]
     dry = {"mill": Series(flow.starts_s, flow.ends_s, flow.values / 10)}

@@ -11,7 +11,7 @@ from headrace.case.base import no_progress
 from headrace.case.cascade import Cascade
 from headrace.files.case import load_case, write_case
 from headrace.files.records import write_records
-from headrace.files.yaml_file import load_model
+from headrace.files.yaml_file import load_yaml
 from headrace.forecast.generated import generate_records
 from headrace.forecast.prepare import CaseSettings, Forecaster
 from headrace.stages import check, design, layout, prepare
@@ -32,7 +32,7 @@ def study(tmp_path, monkeypatch):
 @pytest.fixture
 def records(study):
     layout.CASCADE.write_text(studies.CASCADE)
-    cascade = load_model(layout.CASCADE, Cascade)
+    cascade = load_yaml(layout.CASCADE, Cascade)
     return generate_records(cascade, date(2014, 1, 1), date(2014, 4, 30), seed=1)
 
 

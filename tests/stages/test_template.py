@@ -2,7 +2,7 @@ import pytest
 import yaml
 
 from headrace import template
-from headrace.files.yaml_file import load_model
+from headrace.files.yaml_file import load_yaml
 from headrace.stages import NAMES
 from headrace.stages.params import Params
 from tests.manual import ROOT
@@ -23,7 +23,7 @@ def test_both_studies_keep_dvc_from_calling_home():
 
 def test_params_yaml_gives_every_key_its_default():
     path = template.FOLDER / "params.yaml"
-    assert load_model(path, Params) == Params()
+    assert load_yaml(path, Params) == Params()
     assert yaml.safe_load(path.read_text()) == Params().model_dump(mode="json")
 
 

@@ -147,7 +147,7 @@ def backtest(
 
 def _log(result: "Backtest", settings: "BacktestSettings", files: dict[str, str | bytes]) -> None:
     from headrace.files.backtests import method_totals
-    from headrace.tracking.runs import log_run
+    from headrace.tracking.runs import NOTE, log_run
 
     totals = method_totals(result).items()
     try:
@@ -156,7 +156,7 @@ def _log(result: "Backtest", settings: "BacktestSettings", files: dict[str, str 
             experiment="backtests",
             params=settings.model_dump(mode="json", exclude={"case"}) | dict(settings.morning),
             metrics={f"{method}.{key}": one for method, row in totals for key, one in row.items()},
-            tags={"cascade": result.name, "mlflow.note.content": "\n\n".join(result.notes)},
+            tags={"cascade": result.name, NOTE: "\n\n".join(result.notes)},
             artifacts=files,
         )
     except HeadraceError as error:

@@ -38,12 +38,12 @@ def ui(
     port: Annotated[int, typer.Option(min=1, max=65535, help="The port on this machine.")] = 5000,
 ) -> None:
     """Serve the MLflow UI of the study in this folder, to this machine only."""
-    from headrace.tracking.store import store_uri
+    from headrace.tracking.store import store_uri, without_passwords
     from headrace.tracking.ui import HOST, require_free, serve
 
     uri = store_uri(create=False)
     if uri.startswith(("http://", "https://")):
-        print(f"The runs are on the server in MLFLOW_TRACKING_URI. Open {uri}")
+        print(f"The runs are on the server in MLFLOW_TRACKING_URI. Open {without_passwords(uri)}")
         return
     require_free(port)
     print(

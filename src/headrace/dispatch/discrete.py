@@ -126,12 +126,8 @@ class _Search:
     """The best valid solution and the best bound, while binaries are tried."""
 
     def __init__(self, problem: Problem, solver: Solver, effort: Effort, relaxed: Solution) -> None:
-        self.problem, self.solver, self.effort, self.chains = (
-            problem,
-            solver,
-            effort,
-            problem.chains,
-        )
+        self.problem, self.solver, self.effort = problem, solver, effort
+        self.chains = problem.chains
         self.best, self.bound = Solution.none(Status.INFEASIBLE), relaxed.bound
         default = 0.0 if problem.small else LARGE_GAP
         self.gap = default if effort.gap is None else effort.gap

@@ -42,7 +42,8 @@ class WarmStart:
             cold = Highs()
             cold.solve(dispatch.program(dispatch.case.reference), Effort())
             basis = cold.basis
-        self._basis, self._soft, self._lock = basis, list[WarmStart](), threading.Lock()
+        self._basis, self._lock = basis, threading.Lock()
+        self._soft: WarmStart | None = None
 
     def new_solver(self) -> Solver:
         solver = new_solver(Effort(self._solver))
@@ -51,9 +52,8 @@ class WarmStart:
 
     def softened(self) -> "WarmStart":
         with self._lock:
-            if not self._soft:
-                self._soft.append(WarmStart(self.dispatch.softened(), self._solver))
-        return self._soft[0]
+            self._soft = self._soft or WarmStart(self.dispatch.softened(), self._solver)
+            return self._soft
 
 
 class Recourse:
@@ -63,6 +63,7 @@ class Recourse:
         self.effort, self._start = effort, start
         self._hard = start.dispatch, start.new_solver()
         self._soft: tuple[Dispatch, Solver] | None = None
+        # The last inflows that no dispatch could cope with, whatever the bids.
         self._hopeless: Floats | None = None
 
     @property
@@ -73,8 +74,8 @@ class Recourse:
         self, scenario: Scenario, bids_mw: Floats | None, *, relaxed: bool = False
     ) -> Outcome:
         """Q for these bids or, without them, the revenue with perfect foresight."""
-        began, (dispatch, solver) = time.perf_counter(), self._hard
-        solved = None
+        began, solved = time.perf_counter(), None
+        dispatch, solver = self._hard
         if self._hopeless is None or not np.array_equal(scenario.inflow_m3s, self._hopeless):
             solved = self._attempt(dispatch, solver, scenario, bids_mw, relaxed)
         if penalised := solved is None:

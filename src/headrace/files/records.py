@@ -17,11 +17,11 @@ from headrace.files.findings import Findings
 from headrace.files.history import history_files, read_history
 from headrace.files.limit_checks import has_window
 from headrace.files.names import match, quoted, suggest
+from headrace.files.origins import Origin, Sources
 from headrace.files.series import of_member
 from headrace.files.series_out import series_csv
 from headrace.files.sorter import Reading
 from headrace.files.source import Offer, Source
-from headrace.files.sources import Origin, Sources
 from headrace.files.text import TABLES, YAMLS, find, require, require_folder
 from headrace.files.track import with_gaps_noted
 from headrace.files.units import Kind

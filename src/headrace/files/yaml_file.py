@@ -67,7 +67,7 @@ class Document(Generic[M]):
         return any(fault[: len(key)] == key for fault in self.faulty)
 
 
-def load_model(path: Path, model: type[M]) -> M:
+def load_yaml(path: Path, model: type[M]) -> M:
     """The content of a file, or an `InputError` with all its problems."""
     findings = Findings()
     with findings.collecting():

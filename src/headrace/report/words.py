@@ -8,10 +8,11 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from headrace.case.base import Floats
+from headrace.case.base import HALF_CENT_EUR, Floats
 from headrace.case.gain import Gain
 from headrace.case.grid import TimeGrid, local_times
 from headrace.case.plan import Plan
+from headrace.dispatch.discrete import LARGE_GAP
 
 Tone = Literal["plain", "good", "doubt", "bad"]
 
@@ -21,11 +22,8 @@ METHODS = {
     "extensive": "Extensive method (Eq. 5)",
 }
 OBJECTIVE = "the objective of Eq. 3, which blends the reference with the scenarios"
-# The gap at which a large integer solve stops unless told otherwise.
-USUAL_GAP = 0.005
 # Of the energy made; more than this is a position, not a rounding of steps to periods.
 USUAL_IMBALANCE_SHARE = 0.1
-HALF_CENT_EUR = 0.005
 
 
 @dataclass(frozen=True)
@@ -172,7 +170,7 @@ def remarks(plan: Plan) -> Iterator[str]:
         yield "These bids were measured to earn less than the deterministic ones."
     if plan.status == "time_limit":
         yield "The time limit ended the search. The plan is valid; more time may earn more."
-    elif plan.status == "feasible" and not plan.gap <= USUAL_GAP:
+    elif plan.status == "feasible" and not plan.gap <= LARGE_GAP:
         yield f"The plan is valid, but not proven to be the best ({gap_words(plan.gap)})."
     imbalance_mw, made_mw = np.abs(plan.schedule.imbalance_mw), np.abs(plan.schedule.output_mw)
     unbounded = plan.case.situation.market.imbalance_mw is None

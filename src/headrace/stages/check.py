@@ -14,15 +14,15 @@ from headrace.case.base import Progress
 from headrace.case.errors import InputError
 from headrace.files.atomic import write_folder
 from headrace.files.findings import Findings
-from headrace.files.sources import Sources
+from headrace.files.origins import Sources
 from headrace.files.text import TABLES, YAMLS, find
-from headrace.files.yaml_file import load_model
+from headrace.files.yaml_file import load_yaml
 from headrace.files.yaml_tree import read_tree
 from headrace.stages import NAMES, layout
 from headrace.stages.handover import fingerprint
 from headrace.stages.params import Source, load_params
 
-METHOD_PACKAGES = ("case", "dispatch", "forecast", "surrogate", "planner")
+METHOD_PACKAGES = ("case", "dispatch", "forecast", "surrogate", "planner", "files", "stages")
 
 
 def run(progress: Progress) -> None:
@@ -90,7 +90,7 @@ def _source_files(source: Source) -> list[Path]:
         raise InputError(f"{place} is an output, which the study would overwrite. Name a copy.")
     files = [path for path in sorted(folder.iterdir()) if path.suffix.lower() in TABLES + YAMLS]
     if source.records and (path := find(folder, "records", YAMLS, Findings())):
-        files += _named_files(folder, load_model(path, Sources))
+        files += _named_files(folder, load_yaml(path, Sources))
     return files
 
 

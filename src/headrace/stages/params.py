@@ -7,7 +7,7 @@ from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt, model_va
 
 from headrace.case.base import Frozen
 from headrace.dispatch.solver import HIGHS
-from headrace.files.yaml_file import load_model
+from headrace.files.yaml_file import load_yaml
 from headrace.forecast.settings import CaseSettings
 from headrace.planner.options import Options
 from headrace.planner.training import Training
@@ -184,4 +184,4 @@ class Params(Frozen):
 
 
 def load_params() -> Params:
-    return load_model(layout.PARAMS, Params)
+    return load_yaml(layout.PARAMS, Params)

@@ -6,6 +6,7 @@ import threading
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import groupby
 
 import numpy as np
@@ -39,7 +40,7 @@ class Batch:
     """Where its points stand in the list that they were cut from."""
     points: list[tuple[Floats | None, Scenario]]
 
-    @property
+    @cached_property
     def key(self) -> str:
         digest = hashlib.sha256(f"{self.case_key} {self.effort.gap} {self.point_seconds}".encode())
         for bids_mw, scenario in self.points:

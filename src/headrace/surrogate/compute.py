@@ -49,6 +49,7 @@ class Compute:
         point_seconds: float = math.inf,
     ) -> pd.DataFrame:
         """The rows of `solve_batch` for all points, in their order."""
+        # Identical batches have one key, so each name also has a number.
         batches = {
             f"{batch.key}-{number}": batch
             for number, batch in enumerate(make_batches(case, points, effort, point_seconds))
@@ -57,14 +58,15 @@ class Compute:
 
         def keep(name: str, rows: pd.DataFrame, *, new: bool = True) -> None:
             if new and self.checkpoints is not None:
-                self.checkpoints.put(name.split("-")[0], rows)
+                self.checkpoints.put(batches[name].key, rows)
             solved[name] = rows.set_axis(batches[name].positions)
             self.progress(label, sum(map(len, solved.values())), len(points))
 
         self.progress(label, 0, len(points))
-        for name in batches if self.checkpoints is not None else ():
-            if self.checkpoints and (rows := self.checkpoints.get(name.split("-")[0])) is not None:
-                keep(name, rows, new=False)
+        if self.checkpoints is not None:
+            for name, batch in batches.items():
+                if (rows := self.checkpoints.get(batch.key)) is not None:
+                    keep(name, rows, new=False)
         if missing := {name: batch for name, batch in batches.items() if name not in solved}:
             (self._on_cluster if self.scheduler else self._on_threads)(missing, keep)
         return pd.concat(solved.values()).sort_index().reset_index(drop=True)

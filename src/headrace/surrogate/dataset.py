@@ -58,10 +58,8 @@ class Dataset:
         A penalty is a price that we chose, so penalised points are left out while most points
         are feasible. In a drought they are the day's reality, and stay.
         """
-        solved, penalised = (
-            ~self.points["timed_out"].to_numpy(),
-            self.points["penalised"].to_numpy(),
-        )
+        solved = ~self.points["timed_out"].to_numpy()
+        penalised = self.points["penalised"].to_numpy()
         if penalised.sum() < solved.sum() / 2:
             solved &= ~penalised
         return self[np.flatnonzero(solved)]

@@ -91,6 +91,11 @@ def artifact_location(client: Client, experiment: str) -> str | None:
     return (FOLDER.resolve() / "artifacts" / experiment).as_uri()
 
 
+def without_passwords(text: str) -> str:
+    """An address may hold a user and a password, which belong on no screen."""
+    return re.sub(r"//[^/@\s]+@", "//", text)
+
+
 def is_missing(error: Exception) -> bool:
     """Whether MLflow answered that the thing asked for is not there."""
     codes = ("RESOURCE_DOES_NOT_EXIST", "INVALID_PARAMETER_VALUE")
@@ -136,5 +141,4 @@ def _as_input_error(*kinds: type[Exception]) -> Iterator[None]:
                 f"{FOLDER}: the MLflow store failed ({cause}). If it is damaged, move it away; "
                 "`dvc repro` builds a new one."
             )
-        # An address may hold a user and a password.
-        raise InputError(re.sub(r"//[^/@\s]+@", "//", message)) from error
+        raise InputError(without_passwords(message)) from error
