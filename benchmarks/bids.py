@@ -34,6 +34,11 @@ FIXED = Options(allow_violations=True)
 CURVES = Options(allow_violations=True, bid_points=BID_POINTS)
 
 
+def variant(case, penalty, inflow_spread):
+    case = replace(case, inflows=narrowed(case.inflows, inflow_spread))
+    return case.with_market(surplus_penalty=penalty, shortfall_penalty=penalty)
+
+
 def on_the_spot(case):
     for name, options in (("plan, fixed quantities", FIXED), ("plan, curves", CURVES)):
         result, seconds = timed(lambda o=options: plan(case, options=o), time.process_time)
@@ -116,8 +121,7 @@ def main():
                 both = with_known_history(
                     forecaster.prepare_case(day, settings), history, day, HISTORY_DAYS, own=False
                 )
-                both = replace(both, inflows=narrowed(both.inflows, given.inflow_spread))
-                both = both.with_market(surplus_penalty=penalty, shortfall_penalty=penalty)
+                both = variant(both, penalty, given.inflow_spread)
                 one_case(*split_members(both, [1, 1], 0), given.plan_only).to_csv(path, index=False)
             tables.append(pd.read_csv(path).assign(day=day, penalty=penalty))
             print(tables[-1].round(3).to_string(index=False), flush=True)
