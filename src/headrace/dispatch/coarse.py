@@ -1,4 +1,4 @@
-"""A copy of a case with one step a market period, which solves about twenty times faster."""
+"""A copy of a case with one step a market period, which solves 20 to 40 times faster."""
 
 from dataclasses import replace
 
