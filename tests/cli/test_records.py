@@ -48,6 +48,13 @@ def test_prepare_writes_the_case_that_its_flags_ask_for(run):
     assert "CRPS 0.00 EUR/MWh" in out and "Rank histogram" in out and "distance" in out
 
 
+def test_the_horizon_starts_with_the_first_period_after_the_issue_hour(run):
+    assert (
+        run(f"{PREPARE} --members 0 --history-days 0 --period-minutes 120 --issue-hour 13")[0] == 0
+    )
+    assert load_case(Path("case")).grid.times[0].hour == 14
+
+
 def test_backtest_writes_days_that_sum_to_its_totals_and_logs_them(run, logged):
     code, out, _ = run(f"{BACKTEST} --methods pass-through")
     days, summary = pd.read_csv("out/days.csv"), json.loads(Path("out/summary.json").read_text())

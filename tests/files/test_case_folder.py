@@ -58,6 +58,22 @@ def test_the_horizon_tells_the_day_from_the_month(valley):
     assert (case.inflows.reference[:, 0].tolist(), case.warnings) == ([1, 2], ())
 
 
+@pytest.mark.parametrize(
+    ("keys", "doubt"), [("max: 0.72, months: []", "never applies"), ("months: [6]", "nothing")]
+)
+def test_a_limit_without_effect_is_doubted(valley, keys, doubt):
+    valley.edit("cascade.yaml", "max: 0.72", keys)
+    [warning] = valley.load().warnings
+    assert "cascade.yaml, line 7" in warning and doubt in warning
+
+
+def test_a_history_of_other_members_is_not_dropped_in_silence(valley):
+    header = "time,member,bid_mw,power_mw,inflow_forecast_m3s,price_forecast_eur_mwh"
+    valley.hours("history.csv", header, *["wet,1,2,3,4"] * 3)
+    case = valley.load()
+    assert case.history is None and "has no member 'reference'" in case.warnings[0]
+
+
 def test_finer_data_is_averaged(valley):
     rows = [f"2021-06-01T0{half // 2}:{30 * (half % 2):02},{half}" for half in range(6)]
     valley.write("prices.csv", "\n".join(["time,price", *rows]))

@@ -252,7 +252,7 @@ def test_too_many_members_lead_only_to_a_day_that_can_be_prepared():
     def prepare(day, members):
         return forecaster.prepare_case(day, CaseSettings(inflow_members=members))
 
-    with pytest.raises(InputError, match="choose a day from 2024-04-09 on"):
+    with pytest.raises(InputError, match="bid on a day from 2024-04-09 on"):
         prepare(date(2024, 4, 1), 96)
     assert len(prepare(date(2024, 4, 9), 96).inflows) == 96
     with pytest.raises(InputError, match="add earlier records"):

@@ -156,6 +156,20 @@ def test_records_too_short_for_the_held_out_members_name_them(study, records, ca
     assert "params.yaml, held_out: its 70 members" in message and "120 members need" in message
 
 
+@pytest.mark.parametrize("stage", ["prepare", "replay"])
+def test_a_day_outside_the_records_names_its_key(study, records, capsys, stage):
+    write_records(records, study / "mine")
+    set_params(study, source={"case": None, "records": "mine"}, case={"day": "1999-01-01"})
+    assert headrace("stage", stage) == 2
+    assert "params.yaml, case.day: No case can be prepared" in capsys.readouterr().err
+
+
+def test_swapped_days_of_generated_records_are_refused_at_once(study, capsys):
+    set_params(study, generated={"last_day": "1999-01-01"})
+    assert headrace("stage", "check") == 2
+    assert "generated: last_day is before first_day" in capsys.readouterr().err
+
+
 def test_init_overwrites_nothing(study, capsys):
     before = layout.PARAMS.read_text()
     assert headrace("init", study) == 2

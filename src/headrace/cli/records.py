@@ -170,8 +170,10 @@ def _case_settings(flags: dict[str, Any]) -> "CaseSettings":
     period = flags["period_minutes"]
     # A period that is refused must not get a second message as the step.
     usual_step_fits = period <= 0 or period % USUAL_STEP_MINUTES == 0
+    earliest = min(max(flags["issue_hour"], USUAL_START_HOUR), 23)
+    boundaries = (hour for hour in range(earliest, 24) if 60 * hour % max(period, 1) == 0)
     defaults = {
-        "start_hour": min(max(flags["issue_hour"], USUAL_START_HOUR), 23),
+        "start_hour": next(boundaries, earliest),
         "step_minutes": USUAL_STEP_MINUTES if usual_step_fits else period,
         **{f"{kind}_members": flags["members"] for kind in ("inflow", "price", "generation")},
     }

@@ -26,7 +26,12 @@ def read_history(folder: Path, timezone: str, findings: Findings) -> History | N
     if path is None:
         return None
     source = Source(path, Reading(timezone), findings)
-    offers = [one for one in named_series(source, [*_KINDS], findings) if one.member == REFERENCE]
+    found = named_series(source, [*_KINDS], findings)
+    offers = [one for one in found if one.member == REFERENCE]
+    if found and not offers:
+        findings.doubts.append(
+            f"{path}: has no member '{REFERENCE}', so it is not used. Remove its member column."
+        )
     if len(offers) < len(_KINDS):
         return None
     tracks = source.tracks(offers, *(_KINDS[offer.name] for offer in offers))

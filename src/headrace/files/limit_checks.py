@@ -40,9 +40,15 @@ class _Bound(NamedTuple):
         return f"{self.values[step]:.10g} ({self.sources[self.setters[step]]})"
 
 
-def has_window(placed: Placed, timezone: str, findings: Findings) -> bool:
-    """Whether a limit's `from` and `to` are times in order; if not, the problem is noted."""
+def check_limit(placed: Placed, timezone: str, findings: Findings) -> bool:
+    """Note what is wrong with a limit on its own; return whether it can be put on a grid."""
     limit = placed.limit
+    if limit.months == ():
+        findings.doubts.append(
+            f"{placed.place}: 'months' is empty, so it never applies. Name them, or leave it out."
+        )
+    if (limit.min, limit.max, limit.ramp_per_hour) == (None, None, None):
+        findings.doubts.append(f"{placed.place}: limits nothing. Add min, max or ramp_per_hour.")
     problems = [
         f"{placed.place}.{key}: {problem}"
         for key, moment in (("from", limit.from_), ("to", limit.to))
@@ -61,7 +67,7 @@ class LimitChecker:
         self, plant: Plant, limits: list[Placed], grid: TimeGrid, findings: Findings
     ) -> None:
         self._plant, self._grid, self._findings = plant, grid, findings
-        self._limits = [one for one in limits if has_window(one, grid.timezone, findings)]
+        self._limits = [one for one in limits if check_limit(one, grid.timezone, findings)]
         self._low, self._high = (
             {quantity: self._tightest(quantity, side) for quantity in QUANTITIES}
             for side in ("min", "max")

@@ -15,7 +15,7 @@ from headrace.files.combine import joined, summed
 from headrace.files.doubts import flow_doubts, price_doubts
 from headrace.files.findings import Findings
 from headrace.files.history import history_files, read_history
-from headrace.files.limit_checks import has_window
+from headrace.files.limit_checks import check_limit
 from headrace.files.names import match, quoted, suggest
 from headrace.files.origins import Origin, Sources
 from headrace.files.series import of_member
@@ -101,7 +101,7 @@ class _Reader:
         cascade = river.document.content
         for position, plant in enumerate(cascade.plants if cascade else ()):
             for limit in placed(river.document, ("plants", position), plant.limits):
-                has_window(limit, zone, findings)
+                check_limit(limit, zone, findings)
         if findings.problems or cascade is None:
             return None
         return Records(cascade, zone, prices, inflows, generation, history, self.sources.note)

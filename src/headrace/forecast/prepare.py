@@ -103,7 +103,8 @@ class Forecaster:
         if self.first_day > self.last_day:
             raise InputError(
                 f"The records are too short: all series run only from {self._origin} to "
-                f"{self.last_day}, and forecasts need {LEAST_PAST_DAYS} past days. Extend them."
+                f"{max(self.last_day, self._origin)}, and forecasts need {LEAST_PAST_DAYS} "
+                "past days. Extend them."
             )
         if not self.first_day <= day <= self.last_day:
             raise InputError(
@@ -250,7 +251,7 @@ def _ensemble(
 def _way_to_enough_days(model: JointModel, count: int, last_day: date) -> str:
     days = range(model.calendar.position(last_day) + 1)
     first = next((day for day in days if len(model.settled_days(day)) >= count), None)
-    return f"choose a day from {model.calendar.day(first)} on" if first else "add earlier records"
+    return f"bid on a day from {model.calendar.day(first)} on" if first else "add earlier records"
 
 
 def _until_midnight(power_mw: Floats, grid: TimeGrid) -> Floats:

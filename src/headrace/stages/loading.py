@@ -7,10 +7,11 @@ from pathlib import Path
 
 from headrace.case.base import Progress
 from headrace.case.case import Case
-from headrace.case.records import Records
+from headrace.case.errors import InputError
 from headrace.files.case import load_case
 from headrace.files.checkpoints import FolderCheckpoints
 from headrace.files.records import load_records
+from headrace.forecast.prepare import Forecaster
 from headrace.planner.comparison import Sample
 from headrace.stages import layout
 from headrace.stages.handover import Labels, Split, fingerprint, load_json
@@ -24,8 +25,14 @@ def with_history_notes(case: Case) -> Case:
     return case.with_situation(note=" ".join(filter(None, notes)) or None)
 
 
-def source_records(params: Params) -> Records:
-    return load_records(Path(params.source.records or layout.GENERATED))
+def forecaster_for(params: Params) -> Forecaster:
+    """Of the study's records, which are checked to reach its day."""
+    forecaster = Forecaster(load_records(Path(params.source.records or layout.GENERATED)))
+    try:
+        forecaster.require_day(params.case.day)
+    except InputError as error:
+        raise InputError(f"{layout.PARAMS}, case.day: {error}") from error
+    return forecaster
 
 
 def learning_case(params: Params) -> Case:

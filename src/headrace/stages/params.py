@@ -46,6 +46,12 @@ class Generated(Frozen):
     seed: NonNegativeInt = 0
     """Chooses the weather and the prices."""
 
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.last_day < self.first_day:
+            raise ValueError("last_day is before first_day; swap them")
+        return self
+
 
 class Morning(CaseSettings):
     """The case that is prepared from records."""

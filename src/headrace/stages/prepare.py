@@ -21,7 +21,7 @@ from headrace.report.figures import inputs
 from headrace.report.figures.canvas import pictures
 from headrace.stages import layout
 from headrace.stages.handover import Split, json_text
-from headrace.stages.loading import source_records
+from headrace.stages.loading import forecaster_for
 from headrace.stages.params import HeldOut, Morning, load_params
 from headrace.surrogate.scenarios import is_small, split_members
 
@@ -37,8 +37,9 @@ def run(progress: Progress) -> None:
         case = replace(load_case(Path(params.source.case)), history=None)
         sets = [case] if is_small(case) else split_members(case, OWN_CASE_SHARES, seed=0)
     else:
-        records, morning = source_records(params), params.case
-        sets = _drawn(Forecaster(records), morning, params.held_out)
+        forecaster, morning = forecaster_for(params), params.case
+        records = forecaster.records
+        sets = _drawn(forecaster, morning, params.held_out)
         observed = _observed(records, sets[0].grid, morning)
         if len((scored := reliability(records, morning.day, morning.settings)).scores):
             figures["rank-histograms"] = inputs.rank_histograms(scored)

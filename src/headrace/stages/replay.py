@@ -7,10 +7,9 @@ from headrace.files.atomic import write_folder
 from headrace.files.case import load_case
 from headrace.files.history import history_files
 from headrace.forecast.history import REPLAYED, with_history
-from headrace.forecast.prepare import Forecaster
 from headrace.stages import layout
 from headrace.stages.handover import Labels, json_text
-from headrace.stages.loading import source_records
+from headrace.stages.loading import forecaster_for
 from headrace.stages.params import load_params
 
 
@@ -19,7 +18,7 @@ def run(progress: Progress) -> None:
     if params.source.case:
         case = load_case(Path(params.source.case))
     else:
-        forecaster = Forecaster(source_records(params))
+        forecaster = forecaster_for(params)
         day, settings, days = params.case.day, params.case.settings, params.history.days
         case = forecaster.prepare_case(day, settings, members=False)
         case = with_history(case, forecaster, day, settings, days=days, progress=progress)
