@@ -15,7 +15,7 @@ import numpy as np
 from benchmarks.common import BID_POINTS, dataset_for, hardware, timed
 from headrace.case.cascade import Cascade
 from headrace.dispatch.solver import Effort
-from headrace.files.yaml_file import load_model
+from headrace.files.yaml_file import load_yaml
 from headrace.forecast.generated import generate_records
 from headrace.forecast.prepare import CaseSettings, Forecaster
 from headrace.planner.evaluation import evaluate
@@ -25,7 +25,7 @@ from headrace.surrogate.batches import make_batches
 from headrace.surrogate.compute import Compute
 from headrace.surrogate.dataset import foresight_candidates
 
-RHONE = load_model(Path(str(files("headrace") / "template/data/cascade.yaml")), Cascade)
+RHONE = load_yaml(Path(str(files("headrace") / "template/data/cascade.yaml")), Cascade)
 
 
 def prepared(step_minutes, cascade=RHONE, **members):
