@@ -66,6 +66,7 @@ class FirstStage:
             raise OutOfTimeError("The time limit came before any valid plan. Raise --time-limit.")
         if self.dispatch.structure.elastic and not allow_violations:
             self._refuse_violations()
+        self._optimal_basis = self.solver.basis
         self._warm_start: WarmStart | None = None
 
     @property
@@ -103,18 +104,16 @@ class FirstStage:
             settled = self.settle(on_ticks(exact, market), self.solution.values)
         return settled or self._replayed(exact, self.solution)
 
-    def settle(self, bids: Bids, hint: Floats, within: Program | None = None) -> Settled | None:
+    def settle(self, bids: Bids, hint: Floats) -> Settled | None:
         """The best schedule for these bids, or None if the limits allow none.
 
-        `hint` is a valid solution for nearly these bids. `within` is the larger program that the
-        solver holds, with the bids fixed; staying in it keeps the solver warm.
+        `hint` is a valid solution for nearly these bids.
         """
-        grid, width = self.case.grid, self.program.width
-        cleared = bids.cleared_mw(grid.delivery_means(self.case.prices.reference))
-        program = (within or self.program).with_bounds(self.dispatch.bid_columns, cleared, cleared)
-        cost = np.append(self.program.cost, np.zeros(program.width - width))
-        problem = self._problem(replace(program, cost=cost, constant=self.program.constant))
-        solver = self.solver
+        cleared = bids.cleared_mw(self.case.grid.delivery_means(self.case.prices.reference))
+        program = self.program.with_bounds(self.dispatch.bid_columns, cleared, cleared)
+        problem, solver = self._problem(program), self.solver
+        # Good bids are near the deterministic ones, whatever the solver has held since.
+        solver.basis = self._optimal_basis
         # These are warm solves, and a plan is owed even at the time limit.
         patient = replace(self.effort, deadline=np.inf)
         best = solver.solve(problem.program, patient)

@@ -9,7 +9,7 @@ from headrace.case.base import Floats, Ints
 from headrace.case.bids import Bids
 from headrace.dispatch.program import Program, Solution
 from headrace.planner.curves import Knots, on_ticks
-from headrace.planner.first_stage import FirstStage, Settled
+from headrace.planner.first_stage import FirstStage
 from headrace.planner.options import Options
 from headrace.surrogate.pieces import Pieces
 
@@ -96,12 +96,6 @@ class Bidding:
     def bids(self, solution: Solution) -> Bids:
         return on_ticks(
             self.knots.bids(solution.values[self.points]), self.first.case.situation.market
-        )
-
-    def settle(self, bids: Bids, hint: Floats) -> Settled | None:
-        quantities = self.knots.quantities_mw(bids)
-        return self.first.settle(
-            bids, hint, self.program.with_bounds(self.points, quantities, quantities)
         )
 
     def proven_eur(self, solution: Solution) -> float:

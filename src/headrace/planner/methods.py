@@ -180,7 +180,7 @@ class Planner:
         judge = self._judge(Sample.whole(case))
         foresight = Earnings.of(first.anchor.revenue_eur, judge.pool.solve(None))
         bids = on_ticks(knots.bids(refined.quantities_mw), case.situation.market)
-        settled = Bidding.of(first, knots).settle(bids, first.solution.values) or self.baseline
+        settled = first.settle(bids, first.solution.values) or self.baseline
         gain, status = judge.gain(settled, foresight), refined.status
         bound_eur = min(refined.bound_eur, gain.foresight_eur or np.inf)
         unexplained = bound_eur - gain.deterministic_eur - max(gain.gain_eur, 0)
@@ -254,7 +254,7 @@ class Planner:
     def _settle(self, bidding: Bidding, solution: Solution) -> Settled:
         if not solution.found:
             raise OutOfTimeError("The time limit came before stochastic bids were found.")
-        return bidding.settle(bidding.bids(solution), solution.values) or self.baseline
+        return self.first.settle(bidding.bids(solution), solution.values) or self.baseline
 
     def _predicted_eur(self, settled: Settled, pieces: Pieces) -> float:
         values: Floats = pieces.values_eur(settled.bids, self.case.grid)
