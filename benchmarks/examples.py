@@ -131,7 +131,11 @@ def write_examples(folder: Path) -> None:
     write_case(example(whole_rhone(), 30, 30), folder / "rhone-18")
 
 
-if __name__ == "__main__":
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, nargs="?", default=TEMPLATE / "examples")
     write_examples(parser.parse_args().folder)
+
+
+if __name__ == "__main__":
+    main()
