@@ -11,7 +11,6 @@ from headrace.case.bids import Bids
 from headrace.case.case import Case
 from headrace.case.gain import Gain
 from headrace.planner.comparison import Earnings, Sample
-from headrace.planner.curves import Knots
 from headrace.planner.evaluation import solve_all
 from headrace.planner.first_stage import Settled
 from headrace.planner.methods import Planner
@@ -122,7 +121,7 @@ def frontier(
     Columns: `bids` (`deterministic` or `stochastic`), `cvar_weight`, `expected_eur`, `cvar_eur`.
     """
     options = options.model_copy(update={"time_limit_seconds": None})
-    planner, knots = Planner(case, options), Knots.of(case, options.bid_points)
+    planner = Planner(case, options)
     candidates = []
     for done, weight in enumerate(weights):
         progress("Tracing the frontier", done, len(weights))
@@ -131,7 +130,7 @@ def frontier(
             refined = refine_coarsely(planner.first, case, own, planner.effort)
         else:
             refined = refine_wholly(planner.first, own, planner.effort)
-        candidates.append(planner.solve_with(refined.cuts.pieces(case), knots).settled)
+        candidates.append(planner.solve_with(refined.cuts.pieces(case), refined.knots).settled)
     progress("Tracing the frontier", len(weights), len(weights))
     gains = compare(planner, proof, candidates, compute)
     revenues = [gains[0].deterministic_revenues_eur, *(gain.revenues_eur for gain in gains)]

@@ -174,12 +174,11 @@ class Planner:
     def whole(self) -> Plan:
         """Refine on every scenario until the gap closes; the result needs no hold-out."""
         case, first, options = self.case, self.first, self.options
-        knots, working = Knots.of(case, options.bid_points), scenarios.whole_set(case)
         refined = refine_wholly(first, options, self._sooner(), self.progress)
         self._count(refined.solves, refined.solver_seconds)
         judge = self._judge(Sample.whole(case))
         foresight = Earnings.of(first.anchor.revenue_eur, judge.pool.solve(None))
-        bids = on_ticks(knots.bids(refined.quantities_mw), case.situation.market)
+        bids = on_ticks(refined.knots.bids(refined.quantities_mw), case.situation.market)
         settled = first.settle(bids, first.solution.values) or self.baseline
         gain, status = judge.gain(settled, foresight), refined.status
         bound_eur = min(refined.bound_eur, gain.foresight_eur or np.inf)
@@ -187,7 +186,7 @@ class Planner:
         exact = case.asset_steps <= SMALL_ASSET_STEPS and case.scenario_count <= 100
         if exact and unexplained > max(options.gap or 0, 1e-4) * abs(bound_eur) + 0.01:
             # Planes of the relaxation cannot see integer physics; at this size Eq. 5 can.
-            other = self.solve_extensive(working)
+            other = self.solve_extensive(scenarios.whole_set(case))
             status, bound_eur = other.status, other.bound_eur
             if (better := judge.gain(other.settled, foresight)).gain_eur > gain.gain_eur:
                 settled, gain = other.settled, better
@@ -202,7 +201,7 @@ class Planner:
         refined = refine_coarsely(self.first, learning, options, self._sooner(), self.progress)
         self._count(refined.solves, refined.solver_seconds)
         pieces = refined.cuts.pieces(learning)
-        candidate = self.solve_with(pieces, Knots.of(learning, options.bid_points))
+        candidate = self.solve_with(pieces, refined.knots)
         if refined.status == Status.TIME_LIMIT:
             candidate = replace(candidate, status=refined.status)
         self.progress("Checking the bids", 0, 2)

@@ -52,6 +52,7 @@ class Size:
 @dataclass(frozen=True, eq=False)
 class Refined:
     cuts: Cuts
+    knots: Knots
     quantities_mw: Floats
     """The best points that were tried."""
     bound_eur: float
@@ -99,7 +100,7 @@ class Refiner:
             status = Status.OPTIMAL if trial is None else Status.FEASIBLE
         progress("Refining the bids", rounds + 2, rounds + 2)
         costs = self.pool.solves, self.pool.solver_seconds
-        return Refined(self._cuts(), self.best_mw, self.bound_eur, status, *costs)
+        return Refined(self._cuts(), self.knots, self.best_mw, self.bound_eur, status, *costs)
 
     def _try(self, quantities_mw: Floats) -> float:
         case, bids = self.first.case, self.knots.bids(quantities_mw)

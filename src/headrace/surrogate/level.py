@@ -26,12 +26,12 @@ class Summary:
     @classmethod
     def of(cls, case: Case) -> Self:
         cascade, delivery = case.cascade, case.grid.delivery_steps
+        courses = [cascade.course_from(name) for name in cascade.plant_names]
         worth = [
-            sum(plant.max_power_mw / plant.max_discharge_m3s for plant in cascade.course_from(name))
-            for name in cascade.plant_names
+            sum(plant.max_power_mw / plant.max_discharge_m3s for plant in course)
+            for course in courses
         ]
         stages = np.digitize(np.arange(case.grid.steps), [delivery.start, delivery.stop])
-        courses = [cascade.course_from(name) for name in cascade.plant_names]
         reaches = [[plant in course for course in courses] for plant in cascade.plants]
         curves = []
         for plant in cascade.plants:
