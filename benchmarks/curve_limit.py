@@ -1,4 +1,4 @@
-"""The most that any curves could capture of the gap to perfect foresight, on the benchmark's days.
+"""An estimate of the most that curves could capture of the gap to perfect foresight.
 
 Usage: python -m benchmarks.curve_limit RECORDS [--inflow-spread 0.3] [--bid-points 7]
 
