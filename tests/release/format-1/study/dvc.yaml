@@ -1,0 +1,166 @@
+# The study. `headrace stage NAME` runs headrace/stages/NAME.py.
+# results/fingerprints holds hashes of the source's files and of the installed code.
+stages:
+  check:
+    desc: Check params.yaml before any solve, and take the fingerprints
+    cmd: headrace stage check
+    always_changed: true
+    outs:
+      - results/fingerprints/source: {cache: false}
+      - results/fingerprints/method: {cache: false}
+      - results/fingerprints/report: {cache: false}
+
+  generate:
+    desc: Generate records, unless the study has a source of its own
+    cmd: headrace stage generate
+    deps: [results/fingerprints/source, results/fingerprints/method]
+    params: [generated, case.period_minutes]
+    outs: [data/generated]
+
+  prepare:
+    desc: Prepare the case, with members to learn from, to choose on and to prove on
+    cmd: headrace stage prepare
+    deps: [results/fingerprints/source, results/fingerprints/method, data/generated]
+    params:
+      - source
+      - held_out
+      - case.day
+      - case.issue_hour
+      - case.start_hour
+      - case.horizon_days
+      - case.step_minutes
+      - case.period_minutes
+      - case.inflow_members
+      - case.price_members
+      - case.generation_members
+      - case.surplus_penalty
+      - case.shortfall_penalty
+      - case.quantity_tick_mw
+      - case.price_tick_eur_mwh
+      - case.seed
+    outs: [results/case, results/held_out, results/figures/forecasts]
+
+  replay:
+    desc: Make the history of past bids
+    cmd: headrace stage replay
+    deps: [results/fingerprints/source, results/fingerprints/method, data/generated]
+    params:
+      - history
+      - case.day
+      - case.issue_hour
+      - case.start_hour
+      - case.horizon_days
+      - case.surplus_penalty
+      - case.shortfall_penalty
+    outs: [results/history]
+
+  design:
+    desc: Choose candidate bids and design points, and solve the true Q at each
+    cmd: headrace stage design
+    deps: [results/fingerprints/method, results/case, results/history]
+    params: [design, solving]
+    outs:
+      - results/design/dataset.parquet
+      - results/design/times.parquet
+      - results/figures/design
+
+  train:
+    foreach: [linear, cuts, learned]
+    do:
+      desc: Tune one family of surrogates with Optuna
+      cmd: headrace stage train ${item}
+      deps:
+        - results/fingerprints/method
+        - results/case
+        - results/held_out
+        - results/history
+        - results/design/dataset.parquet
+      params:
+        - case.reference_weight
+        - solving
+        - bidding
+        - training.choosing_scenarios
+        - training.${item}
+      outs:
+        - results/models/${item}
+        - results/figures/${item}
+
+  register:
+    desc: Register the models in MLflow, and write out the champion
+    cmd: headrace stage register
+    always_changed: true
+    deps: [results/models/linear, results/models/cuts, results/models/learned]
+    params: [gate]
+    outs:
+      - results/champion
+      - results/registry.json: {cache: false}
+
+  assess:
+    desc: Judge each family's bids on the proof members
+    cmd: headrace stage assess
+    deps:
+      - results/fingerprints/method
+      - results/case
+      - results/held_out
+      - results/models/linear
+      - results/models/cuts
+      - results/models/learned
+    params: [case.reference_weight, solving, bidding, assessment]
+    outs: [results/assessment]
+
+  frontier:
+    desc: Trace expected revenue against CVaR
+    cmd: headrace stage frontier
+    deps: [results/fingerprints/method, results/case, results/held_out]
+    params:
+      - case.reference_weight
+      - solving
+      - bidding.bid_points
+      - bidding.cvar_share
+      - bidding.seed
+      - frontier
+    outs: [results/frontier, results/figures/frontier]
+
+  plan:
+    desc: Plan with the champion, and send its bids if they are proven
+    cmd: headrace stage plan
+    deps:
+      - results/fingerprints/method
+      - results/fingerprints/report
+      - results/case
+      - results/held_out
+      - results/history
+      - results/design/dataset.parquet
+      - results/design/times.parquet
+      - results/models/linear
+      - results/models/cuts
+      - results/models/learned
+      - results/champion
+      - results/assessment
+      - results/frontier
+    params: [case.reference_weight, solving, bidding, assessment, plan]
+    outs:
+      - results/plan: {persist: true}  # A failed run leaves the last bids whole.
+      - results/study
+      - results/figures/plan
+      - results/metrics
+
+  publish:
+    desc: Log the plan and its figures to MLflow
+    cmd: headrace stage publish
+    deps: [results/registry.json, results/plan, results/study, results/metrics]
+
+  summarise:
+    desc: Say what came out, and where it is
+    cmd: headrace stage summarise
+    always_changed: true
+    deps: [results/registry.json, results/study]
+
+metrics:
+  - results/metrics/study.json
+  - results/metrics/linear.json
+  - results/metrics/cuts.json
+  - results/metrics/learned.json
+
+plots:
+  - results/figures
