@@ -13,8 +13,8 @@ from pyomo.contrib.solver.common.factory import SolverFactory
 from headrace.case.base import HM3_PER_M3S_HOUR
 from headrace.case.case import past_flow_m3s
 from headrace.case.limits import resolve
-from headrace.dispatch.model import build_model
-from headrace.dispatch.segments import Segments
+from headrace.dispatch.model import Blueprint
+from headrace.solver.segments import Segments
 
 
 def pypsa_revenue_eur(case):
@@ -122,7 +122,7 @@ def _add_market(network, case):
 
 def pyomo_model(dispatch, scenario):
     """Headrace's own Pyomo model, built anew, with a scenario's numbers fixed in it."""
-    model, numbers = build_model(dispatch.case).pyomo, dispatch.numbers(scenario)
+    model, numbers = Blueprint.of(dispatch.case).build().pyomo, dispatch.numbers(scenario)
     for name, places in dispatch.compiled.given.items():
         for item, value in zip(
             model.find_component(name).values(), numbers[places].tolist(), strict=True

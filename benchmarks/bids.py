@@ -7,14 +7,13 @@ Each day and penalty is kept in FOLDER as it ends, and is not solved again.
 
 import argparse
 import time
-from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
 import pandas as pd
 
 from benchmarks.common import BID_POINTS, dataset_for, hardware, narrowed, settled, timed
-from headrace.files.records import load_records
+from headrace.files.documents.records import load_records
 from headrace.forecast.analogues import choose_analogues
 from headrace.forecast.history import history_for, with_known_history
 from headrace.forecast.prepare import CaseSettings, Forecaster
@@ -23,7 +22,7 @@ from headrace.planner.comparison import Sample
 from headrace.planner.methods import Planner, plan
 from headrace.planner.options import Options
 from headrace.planner.training import Trainer
-from headrace.surrogate.compute import Compute
+from headrace.recourse.compute import Compute
 from headrace.surrogate.scenarios import reduced_set, split_members
 
 # The 15th of every month but each third, so that no day was picked for its result.
@@ -35,7 +34,7 @@ CURVES = Options(allow_violations=True, bid_points=BID_POINTS)
 
 
 def variant(case, penalty, inflow_spread):
-    case = replace(case, inflows=narrowed(case.inflows, inflow_spread))
+    case = case.with_ensembles(inflow_m3s=narrowed(case.inflows, inflow_spread))
     return case.with_market(surplus_penalty=penalty, shortfall_penalty=penalty)
 
 

@@ -9,9 +9,9 @@ import numpy as np
 
 from headrace.case.bids import Bids
 from headrace.case.ensemble import Ensemble
-from headrace.dispatch.solver import Effort
 from headrace.planner.methods import Planner
-from headrace.surrogate.compute import Compute, core_count
+from headrace.recourse.compute import Compute, core_count
+from headrace.solver.effort import Effort
 from headrace.surrogate.dataset import solve_design
 from headrace.surrogate.design import make_design
 

@@ -16,14 +16,14 @@ from benchmarks.bids import DAYS, PENALTIES, variant
 from benchmarks.common import BID_POINTS, hardware
 from headrace.case.base import no_progress
 from headrace.case.bids import Bids
-from headrace.dispatch.solver import Effort
-from headrace.files.records import load_records
+from headrace.files.documents.records import load_records
 from headrace.forecast.prepare import CaseSettings, Forecaster
 from headrace.planner.curves import Knots
 from headrace.planner.first_stage import FirstStage
 from headrace.planner.master import objective_eur
 from headrace.planner.options import Options
 from headrace.planner.refinement import Refiner, coarse_stage
+from headrace.solver.effort import Effort
 from headrace.surrogate.scenarios import reduced_set
 
 MEMBERS, ROUNDS = 200, 15

@@ -16,13 +16,13 @@ import numpy as np
 from benchmarks.bids import CURVES, DAYS
 from benchmarks.common import dataset_for, hardware, mean_and_margin
 from headrace.case.ensemble import Ensemble
-from headrace.files.records import load_records
+from headrace.files.documents.records import load_records
 from headrace.forecast.prepare import CaseSettings, Forecaster
 from headrace.planner.assessment import compare
 from headrace.planner.comparison import Sample
 from headrace.planner.methods import Planner
 from headrace.planner.training import Trainer
-from headrace.surrogate.compute import Compute
+from headrace.recourse.compute import Compute
 from headrace.surrogate.scenarios import split_members
 
 UPDATE = np.sqrt(2 / 39)
@@ -39,7 +39,9 @@ def two_hours_apart(case, spare, rng):
         name: state.model_copy(update={"volume_hm3": state.volume_hm3 * rng.uniform(0.9, 1.1)})
         for name, state in case.situation.plants.items()
     }
-    return case.with_ensembles(inflows, prices, case.generation).with_situation(plants=plants)
+    return case.with_ensembles(inflow_m3s=inflows, price_eur_mwh=prices).with_situation(
+        plants=plants
+    )
 
 
 def fitted(case, proof):

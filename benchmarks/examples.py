@@ -14,7 +14,7 @@ import yaml
 from headrace.case.cascade import Cascade, Plant, Renewable, Storage
 from headrace.case.case import Case
 from headrace.case.records import Records
-from headrace.files.case import write_case
+from headrace.files.documents.case import write_case
 from headrace.forecast.generated import generate_records
 from headrace.forecast.history import with_history
 from headrace.forecast.prepare import CaseSettings, Forecaster

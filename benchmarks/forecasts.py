@@ -16,7 +16,7 @@ from scipy.spatial.distance import pdist
 from scipy.stats import qmc
 
 from headrace.case.records import Records
-from headrace.files.records import load_records
+from headrace.files.documents.records import load_records
 from headrace.forecast.prepare import CaseSettings, Forecaster
 from headrace.forecast.reliability import reliability
 from headrace.surrogate.design import filling_order, maximin_hypercube

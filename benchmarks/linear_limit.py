@@ -5,13 +5,14 @@ Usage: python -m benchmarks.linear_limit RECORDS
 
 import argparse
 from datetime import date
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 from sklearn.linear_model import QuantileRegressor
 
 from benchmarks.common import dataset_for, hardware, narrowed
-from headrace.files.records import load_records
+from headrace.files.documents.records import load_records
 from headrace.forecast.analogues import choose_analogues
 from headrace.forecast.history import with_history
 from headrace.forecast.prepare import CaseSettings, Forecaster
@@ -46,7 +47,7 @@ def main():
     )
     print(hardware())
     for factor in (1, 0.3, 0.1):
-        case = wide.with_ensembles(*(narrowed(ensemble, factor) for ensemble in wide.ensembles))
+        case = wide.map_ensembles(partial(narrowed, factor=factor))
         dataset = dataset_for(case, candidates_mw, POINTS).usable()
         learning, validation, test = dataset.split(0.6)
         model, rest = LinearFitter(case, candidates_mw).fit(learning), validation.joined(test)

@@ -12,9 +12,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from headrace.files.case import load_case
-from headrace.files.series import load_series
-from headrace.files.tables_out import csv_text
+from headrace.files.documents.case import load_case
+from headrace.files.series.single import load_series
+from headrace.files.writing.spreadsheets import csv_text
 
 ZONE = "Europe/Paris"
 

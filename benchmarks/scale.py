@@ -14,15 +14,15 @@ import numpy as np
 
 from benchmarks.common import BID_POINTS, dataset_for, hardware, timed
 from headrace.case.cascade import Cascade
-from headrace.dispatch.solver import Effort
-from headrace.files.yaml_file import load_yaml
+from headrace.files.documents.yaml_file import load_yaml
 from headrace.forecast.generated import generate_records
 from headrace.forecast.prepare import CaseSettings, Forecaster
 from headrace.planner.evaluation import evaluate
 from headrace.planner.methods import plan
 from headrace.planner.options import Options
-from headrace.surrogate.batches import make_batches
-from headrace.surrogate.compute import Compute
+from headrace.recourse.batches import make_batches
+from headrace.recourse.compute import Compute
+from headrace.solver.effort import Effort
 from headrace.surrogate.dataset import foresight_candidates
 
 RHONE = load_yaml(Path(str(files("headrace") / "template/data/cascade.yaml")), Cascade)

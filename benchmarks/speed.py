@@ -13,17 +13,16 @@ import numpy as np
 from benchmarks import baselines
 from benchmarks.common import BID_POINTS, hardware, settled, timed, with_running_minimum
 from benchmarks.early_fit import two_hours_apart
-from headrace.case.ensemble import Members
 from headrace.dispatch.compiled import Dispatch
-from headrace.dispatch.solver import Effort
-from headrace.files.case import load_case
+from headrace.files.documents.case import load_case
 from headrace.planner.assessment import compare
 from headrace.planner.comparison import Sample
 from headrace.planner.curves import Knots
 from headrace.planner.methods import Planner, plan
 from headrace.planner.options import Options
 from headrace.planner.training import Trainer
-from headrace.surrogate.compute import Compute
+from headrace.recourse.compute import Compute
+from headrace.solver.effort import Effort
 from headrace.surrogate.dataset import foresight_candidates, solve_design
 from headrace.surrogate.design import make_design
 from headrace.surrogate.scenarios import reduced_set, split_members
@@ -53,9 +52,7 @@ def true_q(case):
 
     def rebuilt(row):
         bid, *members = design[row]
-        return baselines.rebuilt_q_eur(
-            dispatch, case.scenario(Members(*members)), candidates_mw[bid]
-        )
+        return baselines.rebuilt_q_eur(dispatch, case.scenario(tuple(members)), candidates_mw[bid])
 
     values, slow = timed(lambda: [rebuilt(row) for row in rows])
     np.testing.assert_allclose(values, dataset.q_eur[rows], rtol=1e-6)

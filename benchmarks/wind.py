@@ -14,12 +14,12 @@ from benchmarks.examples import generated, with_wind
 from headrace.case.cascade import Cascade, Plant
 from headrace.case.case import Case
 from headrace.case.records import Records
-from headrace.dispatch.solver import Effort
 from headrace.forecast.prepare import CaseSettings, Forecaster
 from headrace.planner.evaluation import solve_all
 from headrace.planner.methods import plan
 from headrace.planner.options import Options
-from headrace.surrogate.compute import Compute
+from headrace.recourse.compute import Compute
+from headrace.solver.effort import Effort
 
 CHOOSING_MEMBERS, HELD_OUT_MEMBERS = 20, 30
 PENALTIES = (0.05, 0.25)
@@ -49,7 +49,7 @@ def portfolios() -> dict[str, Records]:
 def uncertainty_cost_eur(case: Case, choosing: int) -> float:
     """What knowing the wind before bidding would add to Q, on members that chose no bid."""
     learning, held_out = (
-        case.with_ensembles(case.inflows, case.prices, case.generation.subset(positions))
+        case.with_ensembles(generation_mw=case.generation.subset(positions))
         for positions in np.split(np.arange(len(case.generation)), [choosing])
     )
     bids = plan(learning, options=Options(allow_violations=True)).bids

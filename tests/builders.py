@@ -75,9 +75,11 @@ def make_case(
     return Case(
         cascade,
         situation,
-        ensemble(prices, price_members, (steps,)),
-        ensemble(inflows, inflow_members, (len(plants), steps)),
-        ensemble(generation, generation_members, (len(renewables), steps)),
+        {
+            "price_eur_mwh": ensemble(prices, price_members, (steps,)),
+            "inflow_m3s": ensemble(inflows, inflow_members, (len(plants), steps)),
+            "generation_mw": ensemble(generation, generation_members, (len(renewables), steps)),
+        },
         ensemble(commitment, None, (steps,)).reference,
         ensemble(fixed_generation, None, (steps,)).reference,
     )

@@ -8,7 +8,7 @@ from pydantic_core import to_jsonable_python
 
 from headrace.case.cascade import Cascade, Limit, Plant, Renewable, Storage
 from headrace.case.situation import ImbalanceBand, Market, PlantState, Situation, StorageState
-from headrace.files.origins import Origin, Sources
+from headrace.files.documents.record_sources import Origin, Sources
 from tests.manual import ROOT
 
 PAGE = ROOT / "docs/reference.md"

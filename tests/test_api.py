@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import headrace
-from headrace.surrogate import compute
+from headrace.recourse import compute
 from tests.builders import make_case, plant
 
 

@@ -5,7 +5,7 @@ import pytest
 
 from benchmarks import examples
 from benchmarks.wind import uncertainty_cost_eur
-from headrace.files.case import load_case
+from headrace.files.documents.case import load_case
 from tests import manual
 from tests.builders import make_case, plant
 
@@ -31,7 +31,7 @@ def test_an_example_is_clean_small_and_labelled(cases, name, power_mw, shape, la
 def test_the_script_gives_the_shipped_example(cases):
     made, shipped = examples.example(examples.with_wind(), 30, 30), load_case(cases / "wind")
     assert made.cascade == shipped.cascade
-    for ours, theirs in zip(made.ensembles, shipped.ensembles, strict=True):
+    for ours, theirs in zip(made.ensembles.values(), shipped.ensembles.values(), strict=True):
         assert np.allclose(ours.members, theirs.members, atol=0.011)
 
 

@@ -69,7 +69,7 @@ def test_ctrl_c_leaves_no_traceback(run, monkeypatch):
     def interrupt(*_, **__):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("headrace.files.case.load_case", interrupt)
+    monkeypatch.setattr("headrace.files.documents.case.load_case", interrupt)
     assert run("check", ".") == (130, "", "")
 
 

@@ -7,13 +7,13 @@ import pandas as pd
 import pytest
 
 from headrace.cli.progress import plain_lines, progress_bars
-from headrace.files.case import load_case, write_case
-from headrace.files.models import model_bytes
+from headrace.files.documents.case import load_case, write_case
+from headrace.files.documents.models import model_bytes
 from headrace.planner import methods
 from headrace.planner.comparison import Sample
 from headrace.planner.options import Options
 from headrace.planner.training import Trainer, Training
-from headrace.surrogate.compute import Compute
+from headrace.recourse.compute import Compute
 from headrace.surrogate.dataset import foresight_candidates, solve_design
 from headrace.surrogate.design import make_design
 from tests import manual

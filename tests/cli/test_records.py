@@ -9,9 +9,9 @@ import pytest
 from headrace.case.cascade import Cascade
 from headrace.case.errors import InputError
 from headrace.case.grid import local_times
-from headrace.files.backtests import LEDGER, FolderLedger
-from headrace.files.case import load_case
-from headrace.files.records import write_records
+from headrace.files.documents.backtests import LEDGER, FolderLedger
+from headrace.files.documents.case import load_case
+from headrace.files.documents.records import write_records
 from headrace.forecast.generated import generate_records
 from headrace.tracking import runs
 from tests import manual

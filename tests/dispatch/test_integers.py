@@ -4,7 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from headrace.files.case import load_case
+from headrace.files.documents.case import load_case
 from headrace.planner.methods import plan
 from headrace.planner.options import Options
 from tests.builders import at, make_case, plant

@@ -1,9 +1,10 @@
-from dataclasses import replace
+from copy import deepcopy
 
 import numpy as np
 import pytest
 
-from headrace.dispatch.replay import ReplayError, replay
+from headrace.dispatch.audit import ReplayError
+from headrace.dispatch.replay import replay
 from headrace.planner.methods import plan
 from tests.builders import make_case, plant
 
@@ -23,7 +24,8 @@ def planned():
     ],
 )
 def test_a_schedule_that_breaks_the_physics_is_caught(planned, field, fault):
-    wrong = replace(planned.schedule, **{field: getattr(planned.schedule, field) + 0.01})
+    wrong = deepcopy(planned.schedule)
+    getattr(wrong, field)[...] += 0.01
     with pytest.raises(ReplayError, match=fault):
         replay(planned.case, planned.case.reference, wrong)
 

@@ -1,11 +1,13 @@
+from dataclasses import astuple
+
 import numpy as np
 import pytest
 
 from headrace.dispatch.coarse import coarse_case
 from headrace.dispatch.compiled import Dispatch
-from headrace.dispatch.recourse import Recourse, WarmStart
-from headrace.dispatch.solver import Effort
 from headrace.dispatch.swings import Swings
+from headrace.recourse.second_stage import Recourse, WarmStart
+from headrace.solver.effort import Effort
 from tests.builders import at, make_case, plant
 from tests.rivers import random_case
 
@@ -25,16 +27,16 @@ def two_hours(*limits, step_minutes=10, surplus=0.1, shortfall=0.1, **keys):
     )
 
 
-def q_eur(case, bids_mw, swings=None):
-    recourse = Recourse(WarmStart(Dispatch(case, swings=swings)), Effort())
+def q_eur(case, bids_mw, swings=()):
+    recourse = Recourse(WarmStart(Dispatch(case, extra=swings)), Effort())
     return recourse.solve(case.reference, np.array(bids_mw, dtype=float)).value_eur
 
 
 @pytest.mark.parametrize(("swing_mw", "off_mwh"), [(6, 0), (-18, 2), (30, 6), (50, 16)])
 def test_each_further_step_of_a_ramp_adds_to_the_imbalance(swing_mw, off_mwh):
     case = two_hours(RAMP)
-    assert Swings.of(case) == Swings(6, ((1, pytest.approx(6)),))
-    value_eur = q_eur(coarse_case(case), [20, 20 + swing_mw], Swings.of(case))
+    assert [astuple(one) for one in Swings.hidden_in(case)] == [(6, ((1, pytest.approx(6)),))]
+    value_eur = q_eur(coarse_case(case), [20, 20 + swing_mw], Swings.hidden_in(case))
     assert value_eur == pytest.approx(-10 * off_mwh, abs=1e-6)
 
 
@@ -47,7 +49,7 @@ def test_the_fine_model_pays_for_a_swing_that_the_bare_coarse_one_does_not():
 def test_a_swing_is_free_if_one_side_of_the_imbalance_is():
     case = two_hours(RAMP, surplus=0)
     assert q_eur(case, [20, 70]) == pytest.approx(0, abs=1e-6)
-    assert q_eur(coarse_case(case), [20, 70], Swings.of(case)) == pytest.approx(0, abs=1e-6)
+    assert q_eur(coarse_case(case), [20, 70], Swings.hidden_in(case)) == pytest.approx(0, abs=1e-6)
 
 
 @pytest.mark.parametrize(
@@ -61,20 +63,20 @@ def test_a_swing_is_free_if_one_side_of_the_imbalance_is():
     ],
 )
 def test_no_swing_costs_anything_unless_a_ramp_holds_the_power_back(case):
-    assert Swings.of(case) is None
+    assert Swings.hidden_in(case) == ()
 
 
 def test_storage_takes_part_of_a_swing():
     battery = {"name": "battery", "charge_mw": 3, "discharge_mw": 4, "capacity_mwh": 10}
     case = two_hours(RAMP, storages=[battery], storage_states={"battery": {"energy_mwh": 5}})
-    assert Swings.of(case).free_mw == ((1, pytest.approx(13)),)
+    assert Swings.hidden_in(case)[0].free_mw == ((1, pytest.approx(13)),)
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_swings_bring_the_coarse_copy_nearer_to_the_fine_model(seed):
     case = random_case(seed, hours=10, step_minutes=10)
-    coarse, swings = coarse_case(case), Swings.of(case)
+    coarse, swings = coarse_case(case), Swings.hidden_in(case)
     bids = 130 + np.random.default_rng(seed).normal(size=(8, 8)) * np.linspace(0, 70, 8)[:, None]
     fine = np.array([q_eur(case, one) for one in bids])
-    errors = [np.std(fine - [q_eur(coarse, one, own) for one in bids]) for own in (swings, None)]
+    errors = [np.std(fine - [q_eur(coarse, one, own) for one in bids]) for own in (swings, ())]
     assert errors[0] < errors[1]

@@ -4,8 +4,8 @@ import pytest
 
 from headrace.case.errors import InputError
 from headrace.case.grid import iso_time
-from headrace.files.case import load_case
-from headrace.files.series import load_series
+from headrace.files.documents.case import load_case
+from headrace.files.series.single import load_series
 
 
 class Folder:

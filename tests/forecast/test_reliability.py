@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 from pytest import approx
 
-from headrace.files.records import load_records
+from headrace.files.documents.records import load_records
 from headrace.forecast.prepare import CaseSettings
 from headrace.forecast.reliability import reliability
 from headrace.forecast.scores import crps, mean_crps_by_size, ranks

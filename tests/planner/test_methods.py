@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from headrace.case.errors import InputError, OutOfTimeError
-from headrace.files.case import load_case
+from headrace.files.documents.case import load_case
 from headrace.planner.evaluation import evaluate
 from headrace.planner.methods import plan
 from headrace.planner.options import Options
@@ -96,7 +96,9 @@ def test_bids_that_no_tick_allows_stay_exact_and_say_so():
 def test_a_large_ensemble_s_curves_gain_on_members_that_they_never_saw():
     both = random_case(1, members=100, step_minutes=30)
     seen, unseen = (
-        both.with_ensembles(both.inflows.subset(half), both.prices.subset(half), both.generation)
+        both.with_ensembles(
+            inflow_m3s=both.inflows.subset(half), price_eur_mwh=both.prices.subset(half)
+        )
         for half in np.split(np.arange(100), 2)
     )
     curves, fixed = plan(seen, options=Options(bid_points=5)), plan(seen, "deterministic")

@@ -5,9 +5,8 @@ import numpy as np
 import pytest
 
 from headrace.case.errors import InputError
-from headrace.dispatch.solver import Effort
-from headrace.files.case import load_case
-from headrace.files.models import load_model_file, model_bytes
+from headrace.files.documents.case import load_case
+from headrace.files.documents.models import load_model_file, model_bytes
 from headrace.planner.assessment import assess, frontier
 from headrace.planner.comparison import Sample
 from headrace.planner.curves import Knots
@@ -15,7 +14,8 @@ from headrace.planner.master import Bidding, with_pieces
 from headrace.planner.methods import Planner, plan
 from headrace.planner.options import Options
 from headrace.planner.training import Trainer, Training
-from headrace.surrogate.compute import Compute
+from headrace.recourse.compute import Compute
+from headrace.solver.effort import Effort
 from headrace.surrogate.dataset import foresight_candidates, solve_design
 from headrace.surrogate.design import make_design
 from headrace.surrogate.pieces import Moved
@@ -59,7 +59,7 @@ def wetter(case, factor):
         reference=case.inflows.reference * factor,
         members=case.inflows.members * factor,
     )
-    return replace(case, inflows=inflows)
+    return case.with_ensembles(inflow_m3s=inflows)
 
 
 @pytest.mark.parametrize("later", [1.0, 1.05])
@@ -137,11 +137,10 @@ def test_a_model_whose_bids_lost_gives_way_to_the_deterministic_ones(parts, trai
 def test_a_horizon_that_starts_later_gets_the_same_bids_from_the_same_state(parts, trained, family):
     case, model = parts[0], trained[family].model
     options = Options(bid_points=3, fall_back=False)
-    for_sure = [
-        replace(one, members=np.where(np.arange(12) < 2, one.reference, one.members))
-        for one in case.ensembles
-    ]
-    early = plan(case.with_ensembles(*for_sure), options=options, model=model)
+    for_sure = case.map_ensembles(
+        lambda one: replace(one, members=np.where(np.arange(12) < 2, one.reference, one.members))
+    )
+    early = plan(for_sure, options=options, model=model)
     schedule = plan(case, "deterministic").schedule
     plants = {
         name: state.model_copy(
@@ -153,11 +152,7 @@ def test_a_horizon_that_starts_later_gets_the_same_bids_from_the_same_state(part
         )
         for index, (name, state) in enumerate(case.situation.plants.items())
     }
-    rest = [
-        replace(one, reference=one.reference[..., 2:], members=one.members[..., 2:])
-        for one in case.ensembles
-    ]
-    later = case.with_ensembles(*rest).with_situation(
+    later = case.map_ensembles(lambda one: one.map(lambda series: series[..., 2:])).with_situation(
         start=datetime.fromisoformat(at(1)), horizon_hours=5, plants=plants
     )
     later = replace(later, commitment_mw=np.zeros(10), fixed_generation_mw=np.zeros(10))

@@ -7,10 +7,10 @@ from datetime import date, timedelta
 import numpy as np
 import pandas as pd
 
+from headrace.backtesting.result import Backtest
 from headrace.case.bids import Bids
 from headrace.case.gain import Gain
 from headrace.planner.assessment import Assessed, Assessment
-from headrace.planner.backtest.result import Backtest
 from headrace.planner.methods import plan
 from headrace.planner.options import Options
 from headrace.report.study import study_html

@@ -9,8 +9,8 @@ import pytest
 from headrace.case.bids import Bids
 from headrace.case.errors import InputError
 from headrace.dispatch.replay import replay
-from headrace.files import outputs
-from headrace.files.bids import load_bids
+from headrace.files.documents import plans as outputs
+from headrace.files.documents.bids import load_bids
 from headrace.planner.methods import plan
 from headrace.planner.options import Options
 from headrace.report.outputs import write_plan
@@ -83,7 +83,9 @@ def test_a_written_plan_replays_and_a_name_is_no_formula(portfolio, tmp_path):
     table = pd.read_csv(tmp_path / "plan.csv")
     assert set(table["plant"]) == {f"'{samples.MARKUP}"}
     read = {name: table[[name]].to_numpy().T for name in table.columns[2:]}
-    result = replay(portfolio.case, portfolio.case.reference, replace(portfolio.schedule, **read))
+    result = replay(
+        portfolio.case, portfolio.case.reference, replace(portfolio.schedule, plants=read)
+    )
     assert result.violations == ()
     assert result.revenue_eur == pytest.approx(portfolio.reference_revenue_eur, abs=1e-5)
 

@@ -2,7 +2,6 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from headrace.case.ensemble import Members
 from headrace.surrogate.dataset import Dataset
 from headrace.surrogate.design import make_design
 from headrace.surrogate.linear import Components, LinearFitter
@@ -24,7 +23,7 @@ def dataset(case):
     bids = np.random.default_rng(0).uniform(0, 100, (10, 4))
     design = make_design(case, bids, 100, 0)
     points = pd.DataFrame(design, columns=["bid", "inflow", "price", "generation"])
-    values = [exactly_linear(bids[bid], case.scenario(Members(*rest))) for bid, *rest in design]
+    values = [exactly_linear(bids[bid], case.scenario(tuple(rest))) for bid, *rest in design]
     return Dataset(bids, points.assign(q_eur=values, penalised=False, timed_out=False))
 
 

@@ -9,12 +9,12 @@ import numpy as np
 import pytest
 
 from headrace.case.errors import InputError
-from headrace.files.case import load_case
-from headrace.files.models import model_bytes
+from headrace.files.documents.case import load_case
+from headrace.files.documents.models import model_bytes
 from headrace.planner.comparison import Sample
 from headrace.planner.options import Options
 from headrace.planner.training import Trainer, Training
-from headrace.surrogate.compute import Compute
+from headrace.recourse.compute import Compute
 from headrace.surrogate.dataset import solve_design
 from headrace.surrogate.design import make_design
 from headrace.tracking.promotion import INPUTS, Gate, choose
@@ -22,7 +22,7 @@ from headrace.tracking.registry import Registry, load_model
 from headrace.tracking.runs import COMMIT, Experiment, Run, log_run
 from headrace.tracking.store import SETTINGS, open_store, store_uri
 from tests.manual import headrace
-from tests.stages import studies
+from tests.study import studies
 
 # Inputs judged on, Q², MAE and gain of the versions 1 to 6.
 VERSIONS = [

@@ -1,5 +1,6 @@
 """Everything that one day's planning starts from."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
@@ -12,6 +13,7 @@ from headrace.case.ensemble import Ensemble, Members, Scenario
 from headrace.case.grid import TimeGrid
 from headrace.case.records import History
 from headrace.case.situation import PlantState, Situation, StorageState
+from headrace.case.uncertain import GENERATION, INFLOW, PRICE, UNCERTAIN
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,28 +22,52 @@ class Case:
 
     cascade: Cascade
     situation: Situation
-    prices: Ensemble
-    """EUR/MWh, by step."""
-    inflows: Ensemble
-    """m³/s, plants by steps."""
-    generation: Ensemble
-    """MW, farms by steps; no rows if the cascade has no farm."""
+    ensembles: Mapping[str, Ensemble]
+    """The forecast of each series of `UNCERTAIN`, by its name. One that is left out is 0."""
     commitment_mw: Floats
     fixed_generation_mw: Floats
     history: History | None = None
     warnings: tuple[str, ...] = ()
     """What was doubtful, but not wrong, in the files."""
 
+    def __post_init__(self) -> None:
+        complete = {}
+        for kind in UNCERTAIN:
+            if (ensemble := self.ensembles.get(kind.name)) is None:
+                rows = kind.rows(self.cascade)
+                shape = (self.grid.steps,) if rows is None else (len(rows), self.grid.steps)
+                ensemble = Ensemble.certain(np.zeros(shape))
+            complete[kind.name] = ensemble
+        object.__setattr__(self, "ensembles", complete)
+
     @cached_property
     def grid(self) -> TimeGrid:
+        """The steps and market periods of the horizon."""
         return TimeGrid.of(self.situation)
 
     @property
+    def inflows(self) -> Ensemble:
+        """The natural inflows in m³/s, plants by steps."""
+        return self.ensembles[INFLOW.name]
+
+    @property
+    def prices(self) -> Ensemble:
+        """The day-ahead prices in EUR/MWh, by step."""
+        return self.ensembles[PRICE.name]
+
+    @property
+    def generation(self) -> Ensemble:
+        """What wind and solar could make in MW, farms by steps; no rows without a farm."""
+        return self.ensembles[GENERATION.name]
+
+    @property
     def states(self) -> list[PlantState]:
+        """The state of each plant at the start."""
         return [self.situation.plants[name] for name in self.cascade.plant_names]
 
     @property
     def storage_states(self) -> list[StorageState]:
+        """The state of each storage asset at the start."""
         states = self.situation.storages
         return [states.get(storage.name, StorageState()) for storage in self.cascade.storages]
 
@@ -52,12 +78,8 @@ class Case:
 
     @property
     def reference(self) -> Scenario:
-        return Scenario(self.inflows.reference, self.prices.reference, self.generation.reference)
-
-    @property
-    def ensembles(self) -> tuple[Ensemble, Ensemble, Ensemble]:
-        """In the order of `Members` and of `Scenario.series`."""
-        return self.inflows, self.prices, self.generation
+        """The scenario in which every reference forecast comes true (ξ₀)."""
+        return Scenario({name: one.reference for name, one in self.ensembles.items()})
 
     @property
     def asset_steps(self) -> int:
@@ -65,39 +87,50 @@ class Case:
         return (len(self.cascade.plants) + len(self.cascade.storages)) * self.grid.steps
 
     @property
-    def shape(self) -> tuple[int, int, int]:
-        """The number of inflow, price and generation members."""
-        return len(self.inflows), len(self.prices), len(self.generation)
+    def shape(self) -> tuple[int, ...]:
+        """The number of members of each ensemble."""
+        return tuple(map(len, self.ensembles.values()))
 
     @property
     def scenario_count(self) -> int:
+        """How many scenarios crossing the members gives."""
         return int(np.prod(self.shape))
 
     def all_members(self) -> list[Members]:
-        return [Members(*positions) for positions in np.ndindex(self.shape)]
+        """List every scenario, by its members."""
+        return list(np.ndindex(self.shape))
 
     def scenario(self, members: Members) -> Scenario:
-        return Scenario(
-            self.inflows.members[members.inflow],
-            self.prices.members[members.price],
-            self.generation.members[members.generation],
-        )
+        """Return the scenario of one member of each ensemble."""
+        chosen = zip(self.ensembles.items(), members, strict=True)
+        return Scenario({name: one.members[member] for (name, one), member in chosen})
 
-    def with_ensembles(self, inflows: Ensemble, prices: Ensemble, generation: Ensemble) -> Self:
-        return replace(self, inflows=inflows, prices=prices, generation=generation)
+    def with_ensembles(self, **ensembles: Ensemble) -> Self:
+        """Copy the case with other forecasts of the series that are named."""
+        return replace(self, ensembles={**self.ensembles, **ensembles})
+
+    def map_ensembles(self, change: Callable[..., Ensemble], *others: "Case") -> Self:
+        """Apply a function to each ensemble, followed by the same ensemble of the other cases."""
+        changed = {
+            name: change(own, *(one.ensembles[name] for one in others))
+            for name, own in self.ensembles.items()
+        }
+        return replace(self, ensembles=changed)
 
     def knowing(self, scenario: Scenario) -> Self:
-        """The same morning with one certain forecast."""
-        return self.with_ensembles(*(Ensemble.certain(series) for series in scenario.series))
+        """Copy the case with one scenario as its certain forecast."""
+        return self.with_ensembles(**{k: Ensemble.certain(v) for k, v in scenario.items()})
 
     def with_situation(self, **changes: Any) -> Self:
+        """Copy the case with other values of some keys of `situation.yaml`."""
         return replace(self, situation=self.situation.model_copy(update=changes))
 
     def with_market(self, **changes: Any) -> Self:
+        """Copy the case with other values of some keys of its market."""
         return self.with_situation(market=self.situation.market.model_copy(update=changes))
 
 
 def past_flow_m3s(observed: float | tuple[float, ...], steps: int) -> Floats:
-    """The last `steps` values before the start, the latest last."""
+    """Return the last `steps` values before the start, the latest last."""
     known = np.atleast_1d(np.asarray(observed, dtype=float))
     return np.concatenate([np.full(steps, known[0]), known])[len(known) :]

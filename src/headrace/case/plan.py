@@ -5,33 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from headrace.case.base import Floats
 from headrace.case.bids import Bids
 from headrace.case.case import Case
 from headrace.case.gain import Gain
-
-
-@dataclass(frozen=True, eq=False)
-class Schedule:
-    """One way to run every asset under one scenario. Assets first, steps last."""
-
-    discharge_m3s: Floats
-    spill_m3s: Floats
-    volume_hm3: Floats
-    power_mw: Floats
-    generation_mw: Floats
-    """What each wind or solar farm makes, after curtailment."""
-    charge_mw: Floats
-    storage_discharge_mw: Floats
-    stored_mwh: Floats
-    bid_mw: Floats
-    imbalance_mw: Floats
-
-    @property
-    def output_mw(self) -> Floats:
-        """Net power of all the assets that are optimised."""
-        storage = self.storage_discharge_mw.sum(axis=0) - self.charge_mw.sum(axis=0)
-        return self.power_mw.sum(axis=0) + self.generation_mw.sum(axis=0) + storage
+from headrace.case.schedule import Columns, Schedule
 
 
 @dataclass(frozen=True)
@@ -106,8 +83,8 @@ class Plan:
 
     def plants_frame(self) -> pd.DataFrame:
         """The rows of `plan.csv`."""
-        keys = ("discharge_m3s", "spill_m3s", "volume_hm3", "power_mw")
-        columns = {key: getattr(self.schedule, key) for key in keys}
+        first = ("discharge_m3s", "spill_m3s", "volume_hm3", "power_mw")
+        columns = {key: self.schedule.plants[key] for key in (*first, *self.schedule.plants)}
         return self._long("plant", self.case.cascade.plant_names, columns)
 
     def market_frame(self) -> pd.DataFrame:
@@ -124,22 +101,17 @@ class Plan:
                 "fixed_generation_mw": case.fixed_generation_mw,
                 "price_eur_mwh": case.prices.reference,
             }
+            | schedule.market
         )
 
     def assets_frame(self) -> pd.DataFrame:
         """The rows of `assets.csv`: farms and storage, whose power is negative while charging."""
-        cascade, schedule = self.case.cascade, self.schedule
-        farms, stores = schedule.generation_mw, schedule.stored_mwh
-        names = tuple(asset.name for asset in cascade.renewables)
-        names += tuple(asset.name for asset in cascade.storages)
-        columns = {
-            "power_mw": np.vstack([farms, schedule.storage_discharge_mw - schedule.charge_mw]),
-            "curtailed_mw": np.vstack([self.case.generation.reference - farms, stores * np.nan]),
-            "stored_mwh": np.vstack([farms * np.nan, stores]),
-        }
-        return self._long("asset", names, columns)
+        assets, blank = self.schedule.assets, np.full(self.case.grid.steps, np.nan)
+        keys = ["power_mw", "curtailed_mw", "stored_mwh", *(k for a in assets.values() for k in a)]
+        columns = {key: np.array([own.get(key, blank) for own in assets.values()]) for key in keys}
+        return self._long("asset", tuple(assets), columns)
 
-    def _long(self, key: str, names: tuple[str, ...], columns: dict[str, Floats]) -> pd.DataFrame:
+    def _long(self, key: str, names: tuple[str, ...], columns: Columns) -> pd.DataFrame:
         times = self.case.grid.times
         labels = {"time": times.repeat(len(names)), key: list(names) * len(times)}
         return pd.DataFrame(labels | {name: values.T.ravel() for name, values in columns.items()})

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, NonNegativeFloat, NonPositiveFloat, PositiveFloat, PositiveInt
 
-from headrace.case.base import Frozen
+from headrace.case.base import Floats, Frozen
 from headrace.case.cascade import Limit
 
 PastFlow = NonNegativeFloat | Annotated[tuple[NonNegativeFloat, ...], Field(min_length=1)]
@@ -43,6 +43,11 @@ class Market(Frozen):
     """The prices of a bid curve are multiples of this."""
     quantity_tick_mw: PositiveFloat | None = None
     """Bid quantities are multiples of this; without it they are not rounded."""
+
+    def imbalance_costs_eur_mwh(self, price_eur_mwh: Floats) -> tuple[Floats, Floats]:
+        """Return what a MWh of surplus and one of shortfall lose against the day-ahead price."""
+        size = abs(price_eur_mwh)
+        return self.surplus_penalty * size, self.shortfall_penalty * size
 
 
 class PlantState(Frozen):

@@ -13,15 +13,15 @@ from headrace.cli.progress import show_warnings
 def check(case: CaseFolder, fill_gaps: FillGaps = False) -> None:
     """List every problem of a case at once, without planning."""
     from headrace.case.grid import iso_time
-    from headrace.files.case import load_case
+    from headrace.case.uncertain import UNCERTAIN
+    from headrace.files.documents.case import load_case
 
     loaded = load_case(case, fill_gaps=fill_gaps)
     show_warnings(loaded.warnings)
     grid = loaded.grid
     opens, closes = (iso_time(edge, grid.timezone) for edge in grid.delivery_edges_s[[0, -1]])
-    members = loaded.shape if loaded.cascade.renewables else loaded.shape[:2]
-    kinds = zip(members, ("inflow", "price", "generation"), strict=False)
-    crossed = " x ".join(f"{count} {kind}" for count, kind in kinds)
+    kinds = [kind for kind in UNCERTAIN if kind.rows(loaded.cascade) != ()]
+    crossed = " x ".join(f"{len(loaded.ensembles[kind.name])} {kind.word}" for kind in kinds)
     print(f"{case}: no problems found.")
     print(f"Plants:    {len(loaded.cascade.plants)}")
     print(f"Steps:     {grid.steps} of {grid.step_minutes} minutes")
@@ -46,8 +46,8 @@ def read(
     import pandas as pd
 
     from headrace.case.grid import local_times
-    from headrace.files.series import load_series
-    from headrace.files.tables_out import csv_text
+    from headrace.files.series.single import load_series
+    from headrace.files.writing.spreadsheets import csv_text
 
     series, warnings = load_series(file, timezone, column, member, fill_gaps=fill_gaps)
     show_warnings(warnings)

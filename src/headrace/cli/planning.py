@@ -57,7 +57,7 @@ def plan(
 ) -> None:
     """Plan a case, and write its bids, its schedule and a report."""
     from headrace import api
-    from headrace.files.atomic import require_writable
+    from headrace.files.writing.atomic import require_writable
     from headrace.report.terminal import plan_places
 
     require_writable(out)
@@ -102,7 +102,7 @@ def evaluate(
 ) -> None:
     """Find what any bids earn in each scenario. Run it again to resume after an interruption."""
     from headrace import api
-    from headrace.files.atomic import require_writable
+    from headrace.files.writing.atomic import require_writable
     from headrace.report.terminal import evaluation_places
 
     require_writable(out)

@@ -11,9 +11,9 @@ from headrace.cli.flags import FillGaps, Out, flag
 from headrace.cli.progress import progress_bars, show_warnings
 
 if TYPE_CHECKING:
+    from headrace.backtesting.result import Backtest
+    from headrace.backtesting.settings import BacktestSettings
     from headrace.forecast.settings import CaseSettings
-    from headrace.planner.backtest import Backtest
-    from headrace.planner.backtest.settings import BacktestSettings
 
 Settings = TypeVar("Settings")
 USUAL_STEP_MINUTES, USUAL_START_HOUR = 10, 12
@@ -54,9 +54,9 @@ def prepare(
     """Write the case of one morning, with forecasts, ensembles and history."""
     issued, settings = _day("--date", day), _case_settings(locals())
 
-    from headrace.files.atomic import require_writable
-    from headrace.files.case import write_case
-    from headrace.files.records import load_records
+    from headrace.files.documents.case import write_case
+    from headrace.files.documents.records import load_records
+    from headrace.files.writing.atomic import require_writable
     from headrace.forecast.analogues import choose_analogues
     from headrace.forecast.history import with_history
     from headrace.forecast.prepare import Forecaster
@@ -112,11 +112,11 @@ def backtest(
 
     from threadpoolctl import threadpool_limits
 
-    from headrace.files.atomic import require_writable, write_folder
-    from headrace.files.backtests import FolderLedger, backtest_files
-    from headrace.files.records import load_records
-    from headrace.planner.backtest.run import run_backtest
-    from headrace.planner.backtest.settings import BacktestSettings
+    from headrace.backtesting.run import run_backtest
+    from headrace.backtesting.settings import BacktestSettings
+    from headrace.files.documents.backtests import FolderLedger, backtest_files
+    from headrace.files.documents.records import load_records
+    from headrace.files.writing.atomic import require_writable, write_folder
     from headrace.report.backtest import backtest_html
     from headrace.report.records import backtest_lines
 
@@ -146,7 +146,7 @@ def backtest(
 
 
 def _log(result: "Backtest", settings: "BacktestSettings", files: dict[str, str | bytes]) -> None:
-    from headrace.files.backtests import method_totals
+    from headrace.files.documents.backtests import method_totals
     from headrace.tracking.runs import NOTE, log_run
 
     totals = method_totals(result).items()

@@ -16,7 +16,7 @@ def init(
     ],
 ) -> None:
     """Write a new study folder, with example cases."""
-    from headrace.files.atomic import require_writable, write_folder
+    from headrace.files.writing.atomic import require_writable, write_folder
     from headrace.template import study_files
 
     require_writable(folder)
@@ -92,15 +92,15 @@ def stage(name: str, family: Annotated[str | None, typer.Argument()] = None) -> 
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
     from headrace.cli.progress import progress_bars
-    from headrace.stages import NAMES
-    from headrace.stages.layout import FAMILIES
+    from headrace.study import NAMES
+    from headrace.study.layout import FAMILIES
 
     if name not in NAMES or family not in (FAMILIES if name == "train" else [None]):
         raise InputError(
             f"The stages are {', '.join(NAMES)}; train takes one of {', '.join(FAMILIES)}. "
             "Run them with `dvc repro`."
         )
-    run = import_module(f"headrace.stages.{name}").run
+    run = import_module(f"headrace.study.{name}").run
     with progress_bars() as progress:
         text = run(progress, family) if family else run(progress)
     if text:

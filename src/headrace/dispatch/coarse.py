@@ -5,22 +5,18 @@ from dataclasses import replace
 import numpy as np
 
 from headrace.case.case import Case, past_flow_m3s
-from headrace.case.ensemble import Ensemble, Scenario
+from headrace.case.ensemble import Scenario
 from headrace.case.grid import TimeGrid
 
 
 def coarse_scenario(scenario: Scenario, grid: TimeGrid) -> Scenario:
-    return Scenario(*(grid.period_means(series) for series in scenario.series))
+    return scenario.map(grid.period_means)
 
 
 def coarse_case(case: Case) -> Case:
     grid, size = case.grid, case.grid.steps_per_period
     if size == 1:
         return case
-
-    def ensemble(fine: Ensemble) -> Ensemble:
-        means = grid.period_means(fine.reference), grid.period_means(fine.members)
-        return Ensemble(*means, fine.names)
 
     def past(observed: float | tuple[float, ...]) -> tuple[float, ...]:
         steps = size * (np.size(observed) // size + 2)
@@ -33,9 +29,7 @@ def coarse_case(case: Case) -> Case:
     }
     return replace(
         case.with_situation(step_minutes=grid.period_minutes, plants=plants),
-        prices=ensemble(case.prices),
-        inflows=ensemble(case.inflows),
-        generation=ensemble(case.generation),
+        ensembles={name: one.map(grid.period_means) for name, one in case.ensembles.items()},
         commitment_mw=grid.period_means(case.commitment_mw),
         fixed_generation_mw=grid.period_means(case.fixed_generation_mw),
     )

@@ -1,30 +1,36 @@
-"""The water in Pyomo: flows, delays, the balance of each reservoir, starts and stops.
+"""How water travels between the plants: delays, inflows and outflows, as Pyomo terms.
 
 Volumes are in m³/s held for one step, which leaves only ones and delay shares in the balance.
 Steps below 0 are the observed past.
 """
 
 import math
+from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
-from pyomo.core import Block, NonNegativeReals, Reals, Var, quicksum
+from pyomo.core import Block, quicksum
 
 from headrace.case.base import HM3_PER_M3S_HOUR
 from headrace.case.cascade import Cascade, Plant, Quantity
 from headrace.case.grid import TimeGrid
-from headrace.dispatch.segments import Segments, whole_steps
 
 # A Pyomo expression or relation; Pyomo has no common type for them.
 Term = Any
 
 
 def hm3_per_unit(grid: TimeGrid) -> float:
+    """Return the model's unit of volume in hm³."""
     return HM3_PER_M3S_HOUR * grid.step_hours
 
 
+def whole_steps(minutes: float, step_minutes: int) -> int:
+    """Return the fewest steps that last at least this long."""
+    return math.ceil(minutes / step_minutes - 1e-9)
+
+
 def past_steps(plant: Plant, step_minutes: int) -> int:
-    """How far back the plant's past still matters."""
+    """Return how many steps back the plant's past still matters."""
     longest = max(
         plant.discharge_delay_minutes,
         plant.spill_delay_minutes,
@@ -34,6 +40,16 @@ def past_steps(plant: Plant, step_minutes: int) -> int:
         plant.min_down_minutes,
     )
     return whole_steps(longest, step_minutes) + 2
+
+
+def water_mw_per_m3s(cascade: Cascade) -> float:
+    """Return the most power that one m³/s can make on its way down the river."""
+    best = {
+        plant.name: max(power / flow for flow, power in plant.power_curve[1:])
+        for plant in cascade.plants
+    }
+    courses = (cascade.course_from(name) for name in best)
+    return max(sum(best[plant.name] for plant in course) for course in courses) or 1.0
 
 
 @cache
@@ -46,33 +62,17 @@ def _lags(minutes: float, step_minutes: int) -> tuple[tuple[int, float], ...]:
 
 
 class River:
-    """One Pyomo block a plant, and the flows that their variables make."""
+    """The flows around each plant, made of the variables that turbines and reservoirs declare."""
 
-    def __init__(self, model: Block, cascade: Cascade, grid: TimeGrid, elastic: bool) -> None:
-        self.cascade, self.grid = cascade, grid
-        self.segments = [Segments.of(plant) for plant in cascade.plants]
-        self.upstream = [cascade.upstream_of(name) for name in cascade.plant_names]
-        model.plant = Block(range(len(cascade.plants)))
-        self.blocks = list(model.plant.values())
-        self._flows = [self._declare(index, elastic) for index in range(len(self.blocks))]
+    def __init__(self, cascade: Cascade, grid: TimeGrid, blocks: list[Block]) -> None:
+        self.cascade, self.grid, self.blocks = cascade, grid, blocks
+        self._upstream = [cascade.upstream_of(name) for name in cascade.plant_names]
+        self.ways: list[dict[str, Mapping[int, list[Term]]]] = [{} for _ in blocks]
+        """For each plant, the terms of its `discharge` and of its `spill` in each step."""
 
-    def _declare(self, index: int, elastic: bool) -> dict[str, dict[int, list[Term]]]:
-        block, segments, steps = self.blocks[index], self.segments[index], range(self.grid.steps)
-        past = range(-past_steps(self.cascade.plants[index], self.grid.step_minutes), 0)
-        widths = segments.widths.tolist()
-        block.segment = Var(steps, range(len(widths)), bounds=lambda _, t, k: (0, widths[k]))
-        block.spill = Var(steps, within=NonNegativeReals)
-        block.volume = Var(steps, within=Reals if elastic else NonNegativeReals)
-        block.given = given = Block()
-        given.natural_inflow = Var(steps)
-        given.past_discharge, given.past_spill = Var(past), Var(past)
-        given.past_running, given.past_start = Var(past), Var(past)
-        given.start_volume, given.final_volume, given.water_value = Var(), Var(), Var()
-        discharge = {t: [block.segment[t, k] for k in range(len(widths))] for t in steps}
-        return {
-            "discharge": {t: [given.past_discharge[t]] for t in past} | discharge,
-            "spill": {t: [flow] for t, flow in [*given.past_spill.items(), *block.spill.items()]},
-        }
+    def past(self, index: int) -> range:
+        """Return the past steps that matter to a plant."""
+        return range(-past_steps(self.cascade.plants[index], self.grid.step_minutes), 0)
 
     def _passed(self, index: int, step: int, discharge_delay: float, spill_delay: float) -> Term:
         """What the plant let go earlier and reaches a point in this step."""
@@ -80,26 +80,31 @@ class River:
             flow if share == 1 else share * flow
             for way, minutes in (("discharge", discharge_delay), ("spill", spill_delay))
             for lag, share in _lags(minutes, self.grid.step_minutes)
-            for flow in self._flows[index][way][step - lag]
+            for flow in self.ways[index][way][step - lag]
         )
 
     def discharge(self, index: int, step: int) -> Term:
-        return quicksum(self._flows[index]["discharge"][step])
+        """Return what the turbines take."""
+        return quicksum(self.ways[index]["discharge"][step])
 
     def spill(self, index: int, step: int) -> Term:
-        return self._flows[index]["spill"][step][0]
+        """Return what passes the barrage."""
+        return self.ways[index]["spill"][step][0]
 
     def release(self, index: int, step: int) -> Term:
+        """Return discharge plus spill."""
         return self._passed(index, step, 0, 0)
 
     def outflow(self, index: int, step: int) -> Term:
+        """Return what leaves the reservoir: the release, after the plant's own delays."""
         plant = self.cascade.plants[index]
         delays = plant.own_discharge_delay_minutes, plant.own_spill_delay_minutes
         return self._passed(index, step, *delays)
 
     def inflow(self, index: int, step: int) -> Term:
+        """Return the natural inflow plus what arrives from the plants above."""
         total = self.blocks[index].given.natural_inflow[max(step, 0)]
-        for above in self.upstream[index]:
+        for above in self._upstream[index]:
             plant = self.cascade.plants[above]
             total += self._passed(
                 above, step, plant.discharge_delay_minutes, plant.spill_delay_minutes
@@ -107,69 +112,10 @@ class River:
         return total
 
     def volume(self, index: int, step: int) -> Term:
+        """Return the volume at the end of a step."""
         block = self.blocks[index]
         return block.volume[step] if step >= 0 else block.given.start_volume
 
-    def power(self, index: int, step: int) -> Term:
-        slopes = self.segments[index].slopes.tolist()
-        filled = self._flows[index]["discharge"][step]
-        return quicksum(slope * segment for slope, segment in zip(slopes, filled, strict=True))
-
     def quantity(self, name: Quantity, index: int, step: int) -> Term:
+        """Return the quantity that a limit names."""
         return getattr(self, name.split("_")[0])(index, step)
-
-
-def add_water_balance(river: River, index: int) -> None:
-    """What flows into a reservoir and not out of it is stored (Appendix A.1)."""
-
-    @river.blocks[index].Constraint(range(river.grid.steps))
-    def water_balance(_: Block, step: int) -> Term:
-        stored = river.volume(index, step) - river.volume(index, step - 1)
-        return stored + river.outflow(index, step) - river.inflow(index, step) == 0
-
-
-def add_fill_shares(river: River, index: int) -> None:
-    """No segment is fuller than the one before: the curve's convex hull, without integers.
-
-    Where the curve is concave and starts are free, earning more already sees to this.
-    """
-    segments = river.segments[index]
-    if segments.concave and not segments.counts_starts:
-        return
-    widths = segments.widths.tolist()
-
-    @river.blocks[index].Constraint(range(river.grid.steps), range(1, len(widths)))
-    def fill_share(block: Block, step: int, k: int) -> Term:
-        return block.segment[step, k] <= widths[k] / widths[k - 1] * block.segment[step, k - 1]
-
-
-def add_starts(river: River, index: int) -> None:
-    """Count the starts, and keep the least up and down times, the past included."""
-    plant, block, grid = river.cascade.plants[index], river.blocks[index], river.grid
-    if not river.segments[index].counts_starts:
-        return
-    steps, least = range(grid.steps), float(river.segments[index].widths[0])
-    up = whole_steps(plant.min_up_minutes, grid.step_minutes)
-    down = whole_steps(plant.min_down_minutes, grid.step_minutes)
-    block.start = Var(steps, bounds=(0, 1))
-
-    def running(step: int) -> Term:
-        return block.segment[step, 0] / least if step >= 0 else block.given.past_running[step]
-
-    def starts(step: int, window: int) -> Term:
-        return quicksum(
-            block.start[t] if t >= 0 else block.given.past_start[t]
-            for t in range(step - window + 1, step + 1)
-        )
-
-    @block.Constraint(steps)
-    def started(block: Block, step: int) -> Term:
-        return block.start[step] >= running(step) - running(step - 1)
-
-    @block.Constraint(steps if up > 1 else [])
-    def stays_up(_: Block, step: int) -> Term:
-        return starts(step, up) <= running(step)
-
-    @block.Constraint(steps if down > 1 else [])
-    def stays_down(_: Block, step: int) -> Term:
-        return starts(step, down) <= 1 - running(step - down)

@@ -1,4 +1,4 @@
-"""What a model with one step a period cannot see: the imbalance while the power ramps.
+"""The imbalance while the power ramps, which a model with one step a period cannot see.
 
 A bid changes at once between two periods, and the plants need several steps to follow. A swing
 of power is free up to what they can move in one step. Beyond that, one step is off its bid; beyond
@@ -15,8 +15,11 @@ from pyomo.core import Block, Var, quicksum
 from headrace.case.base import Floats
 from headrace.case.cascade import Plant, Quantity
 from headrace.case.case import Case
+from headrace.case.ensemble import Scenario
 from headrace.case.grid import TimeGrid
 from headrace.case.limits import Bounds, resolve
+from headrace.dispatch.markets.imbalance import planning_costs_eur_mwh
+from headrace.dispatch.part import Model, Numbers, Part
 from headrace.dispatch.river import Term
 
 RAMPS_ON_POWER = "discharge_m3s", "release_m3s", "outflow_m3s"
@@ -24,8 +27,8 @@ RAMPS_ON_POWER = "discharge_m3s", "release_m3s", "outflow_m3s"
 USABLE_RAMP_SHARE = 0.6
 
 
-@dataclass(frozen=True)
-class Swings:
+@dataclass(frozen=True, eq=False)
+class Swings(Part):
     """How fast the assets of a case with several steps a period can change their power."""
 
     steps_per_period: int
@@ -33,11 +36,11 @@ class Swings:
     """The periods into which a swing can be too large for one step, and the largest that is not."""
 
     @classmethod
-    def of(cls, case: Case) -> Self | None:
-        """None if every swing is free, or the case has one step a period already."""
+    def hidden_in(cls, case: Case) -> tuple[Self, ...]:
+        """Return the part that a case's coarse copy needs; none if every swing is free."""
         grid, cascade = case.grid, case.cascade
         if grid.steps_per_period == 1:
-            return None
+            return ()
         plants = zip(cascade.plants, case.states, strict=True)
         free_mw = np.sum(
             [
@@ -51,7 +54,21 @@ class Swings:
         # The bids meet a swing at each edge of a delivery period.
         edges = range(max(grid.delivery.start, 1), min(grid.delivery.stop + 1, grid.periods))
         found = tuple((period, float(free_mw[period])) for period in edges if slow[period])
-        return cls(grid.steps_per_period, found) if found else None
+        return (cls(grid.steps_per_period, found),) if found else ()
+
+    def constrain(self, model: Model) -> None:
+        model.revenue_eur.append(-_add_swings(model.pyomo, self, model.grid))
+
+    def scenario_numbers(self, case: Case, scenario: Scenario) -> Numbers:
+        return _price(*planning_costs_eur_mwh(case.situation.market, scenario.price_eur_mwh))
+
+    def exact_numbers(self, case: Case, scenario: Scenario) -> Numbers:
+        return _price(*case.situation.market.imbalance_costs_eur_mwh(scenario.price_eur_mwh))
+
+
+def _price(surplus: Floats, shortfall: Floats) -> Numbers:
+    """A ramp leans to the cheaper side, which makes its price the harmonic mean of the two."""
+    return {"market.given.swing_price": 2 * surplus * shortfall / (surplus + shortfall + 1e-12)}
 
 
 def _step_mw(plant: Plant, limits: Mapping[Quantity, Bounds], grid: TimeGrid) -> Floats:
@@ -62,7 +79,7 @@ def _step_mw(plant: Plant, limits: Mapping[Quantity, Bounds], grid: TimeGrid) ->
     return plant.max_power_mw * np.where(share < 1, USABLE_RAMP_SHARE * share, 1)
 
 
-def add_swings(model: Block, swings: Swings, grid: TimeGrid) -> Term:
+def _add_swings(model: Block, swings: Swings, grid: TimeGrid) -> Term:
     """Split each swing by the number of steps that it puts off their bid; return what they cost."""
     market, free_mw = model.market, dict(swings.free_mw)
     tiers = range(swings.steps_per_period // 2)

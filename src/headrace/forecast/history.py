@@ -11,11 +11,13 @@ from headrace.case.ensemble import Scenario
 from headrace.case.errors import InputError
 from headrace.case.records import History, Records
 from headrace.case.series import Series
+from headrace.case.uncertain import GENERATION, INFLOW
 from headrace.dispatch.compiled import Dispatch, Structure, Structures
-from headrace.dispatch.solver import Effort, Highs
 from headrace.forecast.calendar import clock_seconds
 from headrace.forecast.prepare import Forecaster
 from headrace.forecast.settings import CaseSettings
+from headrace.solver.effort import Effort
+from headrace.solver.highs import Highs
 
 REPLAYED = "The history is replayed by the deterministic planner; none of its bids was sent."
 
@@ -123,7 +125,8 @@ class _Replay:
             if (solution := self._solvers[dispatch.structure].solve(program, Effort())).found:
                 break
             dispatch = dispatch.softened()
-        return solution.values[dispatch.bid_columns], dispatch.schedule(solution.values).output_mw
+        schedule = dispatch.schedule(solution.values, scenario)
+        return solution.values[dispatch.bid_columns], schedule.output_mw
 
     def _outcome(self, case: Case) -> Scenario | None:
         """The real supply to the end of the delivery day, if it is known, then the forecast."""
@@ -135,7 +138,7 @@ class _Replay:
         generation_mw = _observed(farms, edges_s, case.generation.reference)
         if np.isnan(inflow_m3s).any() or np.isnan(generation_mw).any():
             return None
-        return Scenario(inflow_m3s, case.prices.reference, generation_mw)
+        return case.reference | {INFLOW.name: inflow_m3s, GENERATION.name: generation_mw}
 
 
 def _observed(columns: list[Series], edges_s: Ints, forecast: Floats) -> Floats:

@@ -14,6 +14,7 @@ from headrace.case.grid import TimeGrid, iso_time
 from headrace.case.records import Records
 from headrace.case.series import Series
 from headrace.case.situation import Market, Situation
+from headrace.case.uncertain import GENERATION, INFLOW, PRICE
 from headrace.forecast.calendar import DAY_S, Calendar, clock_seconds, local_day
 from headrace.forecast.members import JointModel
 from headrace.forecast.prices import PriceModel
@@ -80,9 +81,7 @@ class Forecaster:
         return Case(
             cascade,
             situation.model_copy(update={"plants": state.plants, "storages": state.storages}),
-            prices,
-            inflows,
-            generation,
+            {INFLOW.name: inflows, PRICE.name: prices, GENERATION.name: generation},
             commitment_mw=_until_midnight(state.power_mw + generation.reference.sum(axis=0), grid),
             fixed_generation_mw=np.zeros(grid.steps),
             warnings=(*self.records.warnings, *warnings),
@@ -96,7 +95,8 @@ class Forecaster:
             return np.reshape(found, (len(columns), grid.steps))
 
         prices = self._period_prices(grid, grid.periods)
-        return Scenario(rows(self._inflows), prices, rows(self._generation))
+        inflows, generation = rows(self._inflows), rows(self._generation)
+        return Scenario({INFLOW.name: inflows, PRICE.name: prices, GENERATION.name: generation})
 
     def require_day(self, day: date) -> None:
         """Refuse a day for which no case can be prepared."""

@@ -1,1 +1,1 @@
-"""The optimisation problems, their assessment and the backtest."""
+"""Choosing the bids: the deterministic, extensive and surrogate methods, and their proof."""

@@ -16,7 +16,7 @@ from headrace.planner.first_stage import Settled
 from headrace.planner.methods import Planner
 from headrace.planner.options import Options
 from headrace.planner.refinement import refine_coarsely, refine_wholly
-from headrace.surrogate.compute import Compute
+from headrace.recourse.compute import Compute
 from headrace.surrogate.model import Model
 from headrace.surrogate.pieces import Moved
 from headrace.surrogate.scores import Scores, score

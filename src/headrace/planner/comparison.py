@@ -10,11 +10,11 @@ from headrace.case.base import HALF_CENT_EUR, Flags, Floats
 from headrace.case.case import Case
 from headrace.case.ensemble import Members
 from headrace.case.gain import Gain
-from headrace.dispatch.recourse import Outcome, WarmStart
-from headrace.dispatch.solver import Effort
 from headrace.planner.first_stage import Settled
 from headrace.planner.options import Options
-from headrace.planner.pool import Pool
+from headrace.recourse.pool import Pool
+from headrace.recourse.second_stage import Outcome, WarmStart
+from headrace.solver.effort import Effort
 from headrace.surrogate.scenarios import LEAST_MEMBERS_TO_SPLIT, sample_members
 
 

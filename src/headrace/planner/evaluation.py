@@ -7,9 +7,10 @@ import pandas as pd
 
 from headrace.case.bids import Bids
 from headrace.case.case import Case
-from headrace.case.ensemble import Members
-from headrace.dispatch.solver import Effort
-from headrace.surrogate.compute import Compute
+from headrace.case.ensemble import PRICE_MEMBER, Members
+from headrace.case.uncertain import UNCERTAIN
+from headrace.recourse.compute import Compute
+from headrace.solver.effort import Effort
 from headrace.surrogate.scenarios import sample_members
 
 
@@ -41,7 +42,9 @@ def solve_all(
     """For each set of bids (None for perfect foresight), its rows in these scenarios."""
     prices = case.grid.delivery_means(case.prices.members)
     cleared = [None if one is None else one.cleared_mw(prices) for one in bids]
-    points = [(None if mw is None else mw[one.price], one) for one in members for mw in cleared]
+    points = [
+        (None if mw is None else mw[one[PRICE_MEMBER]], one) for one in members for mw in cleared
+    ]
     solved = compute.solve(case, points, effort, label)
     return [solved.iloc[index :: len(bids)].reset_index(drop=True) for index in range(len(bids))]
 
@@ -58,12 +61,13 @@ def evaluate(
     [solved] = solve_all(
         case, members, [bids], effort or Effort(), compute or Compute(), "Evaluating"
     )
-    inflow, price, generation = (
-        np.array(ensemble.names)[positions]
-        for ensemble, positions in zip(case.ensembles, np.array(members).T, strict=True)
-    )
-    table = pd.DataFrame({"inflow_member": inflow, "price_member": price})
-    table = table.assign(revenue_eur=solved["q_eur"], penalised=solved["penalised"])
-    if case.cascade.renewables:
-        table["generation_member"] = generation
+    names = {
+        f"{kind.word}_member": np.array(case.ensembles[kind.name].names)[positions]
+        for kind, positions in zip(UNCERTAIN, np.array(members).T, strict=True)
+        if kind.rows(case.cascade) != ()
+    }
+    table = pd.DataFrame(names)
+    # The contract fixes the first three columns.
+    table.insert(2, "revenue_eur", solved["q_eur"])
+    table.insert(3, "penalised", solved["penalised"])
     return Evaluation(table, case.notes)

@@ -8,14 +8,14 @@ from scipy import sparse
 from headrace.case.case import Case
 from headrace.case.errors import InputError
 from headrace.dispatch.compiled import Dispatch
-from headrace.dispatch.discrete import Problem, solve_discrete
-from headrace.dispatch.program import Solution, Status, side_by_side
-from headrace.dispatch.solver import new_solver
 from headrace.planner.curves import Knots
 from headrace.planner.first_stage import FirstStage
-from headrace.planner.master import Bidding, on_columns
+from headrace.planner.master import Bidding
 from headrace.planner.options import Options
-from headrace.planner.pool import Pool
+from headrace.recourse.pool import Pool
+from headrace.solver.discrete import Problem, solve_discrete
+from headrace.solver.program import Solution, Status, on_columns, side_by_side
+from headrace.solver.solvers import new_solver
 from headrace.surrogate.scenarios import WorkingSet, most_whole_scenarios
 
 
@@ -65,10 +65,8 @@ def _solve(
     constants = np.array([program.constant for program in programs])
     bidding = replace(alone, program=whole).clearing_into(bid_columns, prices)
     bidding = bidding.valuing(revenues, constants, working.probabilities, options)
-    structures = [
-        (dispatch.structure, offset) for dispatch, offset in [(first.dispatch, 0), *placed]
-    ]
+    chains = [dispatch.chains_at(offset) for dispatch, offset in [(first.dispatch, 0), *placed]]
     solver = new_solver(first.effort)
-    solution = solve_discrete(Problem(bidding.program, structures), solver, first.effort)
+    solution = solve_discrete(Problem(bidding.program, chains), solver, first.effort)
     first.solver.seconds += solver.seconds
     return alone, solution

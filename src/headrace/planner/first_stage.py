@@ -1,5 +1,6 @@
 """The reference scenario: Eq. 2, and the plan that goes with any bids."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,16 +9,19 @@ from headrace.case.base import Floats, Ints
 from headrace.case.bids import Bids
 from headrace.case.case import Case
 from headrace.case.errors import NoFeasiblePlanError, OutOfTimeError
-from headrace.case.plan import Plan, Schedule, Violation
+from headrace.case.plan import Plan, Violation
+from headrace.case.schedule import Schedule
 from headrace.dispatch.compiled import Dispatch, Structures
-from headrace.dispatch.discrete import Problem, solve_discrete
 from headrace.dispatch.limit_costs import limit_costs
-from headrace.dispatch.program import Program, Solution, Status
-from headrace.dispatch.recourse import WarmStart
+from headrace.dispatch.part import Part
 from headrace.dispatch.replay import replay
-from headrace.dispatch.solver import Effort, basis_codes, new_solver
-from headrace.dispatch.swings import Swings
 from headrace.planner.curves import on_ticks
+from headrace.recourse.second_stage import WarmStart
+from headrace.solver.discrete import solve_discrete
+from headrace.solver.effort import Effort
+from headrace.solver.highs import basis_codes
+from headrace.solver.program import Program, Solution, Status
+from headrace.solver.solvers import new_solver
 from headrace.surrogate.pieces import Anchor
 
 # Breaking a limit is priced so far above any revenue that the least violation comes first.
@@ -48,12 +52,12 @@ class FirstStage:
         relaxed: bool = False,
         structures: Structures | None = None,
         basis: Ints | None = None,
-        swings: Swings | None = None,
+        extra: Sequence[Part] = (),
     ) -> None:
         self.case, self.effort, self.relaxed = case, effort, relaxed
         self.solver = new_solver(effort)
         self.solver.basis = basis
-        self._hard = self.dispatch = Dispatch(case, structures=structures, swings=swings)
+        self._hard = self.dispatch = Dispatch(case, structures=structures, extra=extra)
         self.program = self.dispatch.program(case.reference)
         relaxation = self.solver.solve(self.program, effort)
         self._basis = self.solver.basis if relaxation.found else None
@@ -91,10 +95,7 @@ class FirstStage:
         """Solve a program whose first columns are the reference dispatch."""
         if self.relaxed:
             return relaxation or self.solver.solve(program, self.effort)
-        return solve_discrete(self._problem(program), self.solver, self.effort, relaxation)
-
-    def _problem(self, program: Program) -> Problem:
-        return Problem(program, [(self.dispatch.structure, 0)])
+        return solve_discrete(self.dispatch.problem(program), self.solver, self.effort, relaxation)
 
     def deterministic(self) -> Settled:
         """The optimum of Eq. 2, with its bids on the exchange's ticks if the limits allow."""
@@ -111,7 +112,7 @@ class FirstStage:
         """
         cleared = bids.cleared_mw(self.case.grid.delivery_means(self.case.prices.reference))
         program = self.program.with_bounds(self.dispatch.bid_columns, cleared, cleared)
-        problem, solver = self._problem(program), self.solver
+        problem, solver = self.dispatch.problem(program), self.solver
         # Good bids are near the deterministic ones, whatever the solver has held since.
         solver.basis = self._optimal_basis
         # These are warm solves, and a plan is owed even at the time limit.

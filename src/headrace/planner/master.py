@@ -7,20 +7,11 @@ from scipy import sparse
 
 from headrace.case.base import Floats, Ints
 from headrace.case.bids import Bids
-from headrace.dispatch.program import Program, Solution
 from headrace.planner.curves import Knots, on_ticks
 from headrace.planner.first_stage import FirstStage
 from headrace.planner.options import Options
+from headrace.solver.program import Program, Solution, on_columns
 from headrace.surrogate.pieces import Pieces
-
-
-def on_columns(width: int, *blocks: tuple[Ints, sparse.sparray]) -> sparse.csr_array:
-    """Rows as wide as a program, from blocks that each act on some of its columns."""
-    parts = [(columns, block.tocoo()) for columns, block in blocks]
-    data = np.concatenate([block.data for _, block in parts])
-    rows = np.concatenate([block.row for _, block in parts])
-    places = np.concatenate([columns[block.col] for columns, block in parts])
-    return sparse.csr_array((data, (rows, places)), shape=(parts[0][1].shape[0], width))
 
 
 def with_free_columns(program: Program, cost: Floats, low: float = -np.inf) -> tuple[Program, Ints]:

@@ -12,9 +12,6 @@ from headrace.case.errors import InputError, OutOfTimeError
 from headrace.case.gain import Gain
 from headrace.case.plan import Plan
 from headrace.dispatch.compiled import Structures
-from headrace.dispatch.discrete import SMALL_ASSET_STEPS
-from headrace.dispatch.program import Solution, Status
-from headrace.dispatch.solver import Effort
 from headrace.planner.comparison import Earnings, Judge, Sample, beats
 from headrace.planner.curves import Knots, on_ticks
 from headrace.planner.extensive import require_small, solve_extensive
@@ -22,6 +19,9 @@ from headrace.planner.first_stage import FirstStage, Settled
 from headrace.planner.master import Bidding, objective_eur, with_pieces
 from headrace.planner.options import Options
 from headrace.planner.refinement import refine_coarsely, refine_wholly
+from headrace.solver.discrete import SMALL_ASSET_STEPS
+from headrace.solver.effort import Effort
+from headrace.solver.program import Solution, Status
 from headrace.surrogate import scenarios
 from headrace.surrogate.model import Model
 from headrace.surrogate.pieces import Moved, Pieces

@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field, NonNegativeInt, PositiveFloat
 
 from headrace.case.base import Floats, Frozen
-from headrace.dispatch.solver import HIGHS, Effort
+from headrace.solver.effort import HIGHS, Effort
 
 
 class Options(Frozen):

@@ -12,16 +12,17 @@ from headrace.case.case import Case
 from headrace.case.ensemble import Scenario
 from headrace.case.errors import OutOfTimeError
 from headrace.dispatch.coarse import coarse_case, coarse_scenario
-from headrace.dispatch.discrete import SMALL_ASSET_STEPS
-from headrace.dispatch.program import Program, Status
-from headrace.dispatch.recourse import Outcome, Recourse
-from headrace.dispatch.solver import Effort, new_solver
 from headrace.dispatch.swings import Swings
 from headrace.planner.curves import Knots
 from headrace.planner.first_stage import FirstStage
 from headrace.planner.master import Bidding, objective_eur, with_pieces
 from headrace.planner.options import Options
-from headrace.planner.pool import Pool
+from headrace.recourse.pool import Pool
+from headrace.recourse.second_stage import Outcome, Recourse
+from headrace.solver.discrete import SMALL_ASSET_STEPS
+from headrace.solver.effort import Effort
+from headrace.solver.program import Program, Status
+from headrace.solver.solvers import new_solver
 from headrace.surrogate.cuts import Cuts
 from headrace.surrogate.pieces import Region
 from headrace.surrogate.scenarios import WorkingSet, reduced_set, whole_set
@@ -164,10 +165,10 @@ class Refiner:
         )
         best = np.append([outcome.bids_mw for outcome in foresight], self.first.anchor.bids_mw)
         shares = np.append((1 - weight) * self.working.probabilities, weight)
-        cost = ((np.abs(prices) + 1e-3) * shares[:, np.newaxis]).ravel()
+        # A little more than nothing, so that a price of 0 still holds the curve in place.
+        costs = np.add(market.imbalance_costs_eur_mwh(prices), 5e-5) * shares[:, np.newaxis]
         rises, own = self.knots.rises(), sparse.eye_array(len(best))
         points, bounds = self._bidding.points, self._bidding.program
-        penalties = market.surplus_penalty + 1e-6, market.shortfall_penalty + 1e-6
         program = Program(
             sparse.block_array(
                 [[self.knots.clearing(prices), own, -own], [rises, None, None]], format="csr"
@@ -176,7 +177,7 @@ class Refiner:
             row_high=np.append(best, np.full(rises.shape[0], np.inf)),
             low=np.append(bounds.low[points], np.zeros(2 * len(best))),
             high=np.append(bounds.high[points], np.full(2 * len(best), np.inf)),
-            cost=np.append(np.zeros(len(points)), -np.outer(penalties, cost)),
+            cost=np.append(np.zeros(len(points)), -costs),
             constant=0.0,
             integer=np.zeros(len(points) + 2 * len(best), dtype=bool),
         )
@@ -194,12 +195,12 @@ class Refiner:
         )
         intercepts = values - (slopes * bids).sum(axis=-1)
         return Cuts(
-            stacked(self.working.scenarios), self.working.probabilities, intercepts, slopes, region
+            Scenario.stack(self.working.scenarios),
+            self.working.probabilities,
+            intercepts,
+            slopes,
+            region,
         )
-
-
-def stacked(scenarios: list[Scenario]) -> Scenario:
-    return Scenario(*map(np.array, zip(*(one.series for one in scenarios), strict=True)))
 
 
 def refine_wholly(
@@ -216,8 +217,8 @@ def refine_wholly(
 
 def coarse_stage(first: FirstStage, effort: Effort) -> FirstStage:
     """The reference on the coarse copy of the case, which pays for the ramps that it hides."""
-    coarse, swings = coarse_case(first.case), Swings.of(first.case)
-    return FirstStage(coarse, effort, allow_violations=True, relaxed=True, swings=swings)
+    coarse, swings = coarse_case(first.case), Swings.hidden_in(first.case)
+    return FirstStage(coarse, effort, allow_violations=True, relaxed=True, extra=swings)
 
 
 def refine_coarsely(
@@ -246,7 +247,7 @@ def refine_coarsely(
     ends = cuts.region.low, cuts.region.high
     cuts = replace(
         cuts,
-        working=stacked(working.scenarios),
+        working=Scenario.stack(working.scenarios),
         intercepts_eur=cuts.intercepts_eur - cuts.slopes_eur_per_mw @ shift_mw + lift_eur,
         region=Region(*(end.shifted(0 * shift_mw, shift_mw) for end in ends)),
     )

@@ -16,8 +16,8 @@ from headrace.dispatch.coarse import coarse_scenario
 from headrace.planner.comparison import Judge, Sample
 from headrace.planner.methods import Planner
 from headrace.planner.options import Options
-from headrace.planner.pool import Pool
 from headrace.planner.refinement import Size, coarse_stage, refine_coarsely, refine_wholly
+from headrace.recourse.pool import Pool
 from headrace.surrogate import scenarios
 from headrace.surrogate.dataset import Dataset
 from headrace.surrogate.learned import fit_learned, fit_response

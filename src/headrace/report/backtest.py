@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from headrace.planner.backtest.result import BASELINE, LABELS, Backtest
+from headrace.backtesting.result import BASELINE, LABELS, Backtest
 from headrace.report import charts, words
 from headrace.report.charts import axis, chart
 from headrace.report.page import Chart, Page, Section, Table

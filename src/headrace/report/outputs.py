@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from headrace.case.plan import Plan
-from headrace.files.atomic import write_folder
-from headrace.files.outputs import OPTIONAL_PLAN_FILES, plan_files
+from headrace.files.documents.plans import OPTIONAL_PLAN_FILES, plan_files
+from headrace.files.writing.atomic import write_folder
 from headrace.report.plan import plan_page
 
 

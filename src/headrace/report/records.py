@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from headrace.backtesting.result import BASELINE, Backtest
 from headrace.case.case import Case
 from headrace.forecast.analogues import LEAST_HISTORY_DAYS, Analogues
 from headrace.forecast.reliability import Reliability
-from headrace.planner.backtest.result import BASELINE, Backtest
 from headrace.report import words
 from headrace.report.terminal import labelled, note_lines, wrapped
 

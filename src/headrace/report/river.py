@@ -132,10 +132,9 @@ def _two_storeys(title: str, traces: list[Spec], x: Spec, upper: str, lower: str
 
 def portfolio_sections(plan: Plan) -> Iterator[Section]:
     case, x = plan.case, _time_axis(plan.case)
-    farms = zip(
-        case.cascade.renewables, case.generation.reference, plan.schedule.generation_mw, strict=True
-    )
-    blocks = [_farm(farm.name, available, made, x) for farm, available, made in farms]
+    farms = zip(case.cascade.renewables, case.generation.reference, strict=True)
+    assets = plan.schedule.assets
+    blocks = [_farm(one.name, most, assets[one.name]["power_mw"], x) for one, most in farms]
     blocks += [_storage(plan, index, x) for index in range(len(case.cascade.storages))]
     if blocks:
         text = (
@@ -155,9 +154,8 @@ def _farm(name: str, available_mw: Floats, made_mw: Floats, x: Spec) -> Chart:
 
 def _storage(plan: Plan, index: int, x: Spec) -> Chart:
     store, state = plan.case.cascade.storages[index], plan.case.storage_states[index]
-    schedule = plan.schedule
-    stored = np.append(state.energy_mwh, schedule.stored_mwh[index])
-    power = schedule.storage_discharge_mw[index] - schedule.charge_mw[index]
+    planned = plan.schedule.assets[store.name]
+    stored, power = np.append(state.energy_mwh, planned["stored_mwh"]), planned["power_mw"]
     capacity = np.full(len(stored), store.capacity_mwh)
     traces = [
         charts.line("Capacity", capacity, "MWh", RED, width=1.2, dash="dash"),

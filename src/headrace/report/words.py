@@ -12,7 +12,7 @@ from headrace.case.base import HALF_CENT_EUR, Floats
 from headrace.case.gain import Gain
 from headrace.case.grid import TimeGrid, local_times
 from headrace.case.plan import Plan
-from headrace.dispatch.discrete import LARGE_GAP
+from headrace.solver.discrete import LARGE_GAP
 
 Tone = Literal["plain", "good", "doubt", "bad"]
 

@@ -40,7 +40,7 @@ class Cuts:
     def pieces(self, case: Case) -> Pieces:
         rounds, count, periods = self.slopes_eur_per_mw.shape
         return Pieces(
-            [Scenario(*parts) for parts in zip(*self.working.series, strict=True)],
+            self.working.unstack(),
             self.probabilities,
             scenario_of_term=np.arange(count),
             term_of_plane=np.tile(np.arange(count), rounds),
@@ -60,8 +60,8 @@ class Cuts:
     def _planes(self, bids_mw: Floats, scenario: Scenario) -> tuple[Floats, bool]:
         """The planes of the nearest working scenario at these bids, and whether it is the same."""
         total, largest = np.zeros(len(self.probabilities)), np.zeros(len(self.probabilities))
-        for stacked, series in zip(self.working.series, scenario.series, strict=True):
-            if series.size:
+        for name, stacked in self.working.items():
+            if (series := scenario[name]).size:
                 squares = ((stacked - series) ** 2).reshape(len(total), -1).mean(axis=1)
                 total += squares / max(squares.mean(), 1e-9)
                 largest = np.maximum(largest, squares)

@@ -9,14 +9,15 @@ import pandas as pd
 
 from headrace.case.base import Floats, Ints
 from headrace.case.case import Case
-from headrace.case.ensemble import Members, Scenario
+from headrace.case.ensemble import Scenario
+from headrace.case.uncertain import UNCERTAIN
 from headrace.dispatch.compiled import Dispatch
-from headrace.dispatch.recourse import Recourse, WarmStart
-from headrace.dispatch.solver import Effort
-from headrace.surrogate.compute import Compute
+from headrace.recourse.compute import Compute
+from headrace.recourse.second_stage import Recourse, WarmStart
+from headrace.solver.effort import Effort
 from headrace.surrogate.scenarios import sample_members
 
-MEMBER_COLUMNS = ["inflow", "price", "generation"]
+MEMBER_COLUMNS = [kind.word for kind in UNCERTAIN]
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +44,10 @@ class Dataset:
         return self.points["q_eur"].to_numpy()
 
     def scenarios(self, case: Case) -> list[Scenario]:
-        return [case.scenario(Members(*row)) for row in self.points[MEMBER_COLUMNS].to_numpy()]
+        """Return the scenario of each point."""
+        # A data set may be older than a kind of series, which then had one member.
+        members = self.points.reindex(columns=MEMBER_COLUMNS, fill_value=0).to_numpy()
+        return [case.scenario(tuple(row)) for row in members]
 
     def first(self, size: int) -> Self:
         """Those of these points that are among the design's first."""
@@ -86,7 +90,7 @@ def solve_design(
     point_seconds: float = math.inf,
 ) -> tuple[Dataset, Floats]:
     """The data set, and beside it each point's solve time, which differs from run to run."""
-    points = [(candidates_mw[bid], Members(*members)) for bid, *members in design.tolist()]
+    points = [(candidates_mw[bid], tuple(members)) for bid, *members in design.tolist()]
     solved = compute.solve(case, points, effort, "Solving the design", point_seconds)
     table = pd.DataFrame(design, columns=["bid", *MEMBER_COLUMNS]).join(solved)
     return Dataset(candidates_mw, table.drop(columns="seconds")), solved["seconds"].to_numpy()

@@ -9,22 +9,23 @@ from scipy.spatial.distance import cdist
 
 from headrace.case.base import Floats, Ints
 from headrace.case.case import Case
+from headrace.case.uncertain import INFLOW, PRICE, UNCERTAIN
 
-COLUMNS = ("bid", "inflow", "price", "generation")
+COLUMNS = ("bid", *(kind.word for kind in UNCERTAIN))
 SWAPS_PER_POINT = 4
 MOST_SWAPS = 4000
 PARTNERS = 12
 
 
 def scalar_inputs(case: Case, bids_mw: Floats) -> dict[str, Floats]:
-    """The norm of each bid and member, scaled to [0, 1]; generation only if it is uncertain."""
-    norms = {
-        "bid": np.abs(bids_mw).sum(axis=1),
-        "inflow": np.abs(case.inflows.members).sum(axis=(1, 2)),
-        "price": np.linalg.norm(case.prices.members, axis=1),
-    }
-    if len(case.generation) > 1:
-        norms["generation"] = np.abs(case.generation.members).sum(axis=(1, 2))
+    """The norm of each bid and member, scaled to [0, 1]; farms and the like only if uncertain."""
+    norms = {"bid": np.abs(bids_mw).sum(axis=1)}
+    for kind in UNCERTAIN:
+        members = case.ensembles[kind.name].members
+        if kind is PRICE:
+            norms[kind.word] = np.linalg.norm(members, axis=1)
+        elif kind is INFLOW or len(members) > 1:
+            norms[kind.word] = np.abs(members).reshape(len(members), -1).sum(axis=1)
     return {name: (norm - norm.min()) / (np.ptp(norm) or 1) for name, norm in norms.items()}
 
 

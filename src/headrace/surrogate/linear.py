@@ -10,6 +10,7 @@ from scipy import sparse
 from headrace.case.base import Floats
 from headrace.case.case import Case
 from headrace.case.ensemble import Scenario
+from headrace.case.uncertain import UNCERTAIN
 from headrace.surrogate.dataset import MEMBER_COLUMNS, Dataset
 from headrace.surrogate.pieces import Pieces
 from headrace.surrogate.scenarios import sample_members
@@ -27,8 +28,7 @@ class Linear:
     scenario_weights: Scenario
 
     def predict(self, bids_mw: Floats, scenario: Scenario) -> float:
-        parts = zip(self.scenario_weights.series, scenario.series, strict=True)
-        level = sum(np.vdot(weights, series) for weights, series in parts)
+        level = sum(np.vdot(own, scenario[name]) for name, own in self.scenario_weights.items())
         return float(self.intercept_eur + level + self.bid_weights @ bids_mw)
 
     def pieces(self, case: Case) -> Pieces:
@@ -81,17 +81,16 @@ class LinearFitter:
     """Fits linear models to parts of one data set, whose PCAs it computes once."""
 
     def __init__(self, case: Case, candidates_mw: Floats) -> None:
-        self._samples = candidates_mw, *(ensemble.members for ensemble in case.ensembles)
+        self._samples = candidates_mw, *(ensemble.members for ensemble in case.ensembles.values())
 
     @cached_property
     def components(self) -> dict[str, Components]:
         return dict(zip(["bid", *MEMBER_COLUMNS], map(Components, self._samples), strict=True))
 
     def counts(self, bid: float, inflow: float, price: float) -> dict[str, int]:
-        """Components kept at these thresholds. Wind and solar share the inflow's."""
-        thresholds = bid, inflow, price, inflow
-        parts = zip(self.components.items(), thresholds, strict=True)
-        return {name: pca.count(threshold) for (name, pca), threshold in parts}
+        """Components kept at these thresholds. Other series share the inflow's."""
+        own = {"bid": bid, "price": price}
+        return {name: pca.count(own.get(name, inflow)) for name, pca in self.components.items()}
 
     def fit(
         self, learning: Dataset, bid: float = 0.95, inflow: float = 0.95, price: float = 0.95
@@ -109,6 +108,7 @@ class LinearFitter:
         coefficients = np.split(regression.coef_, np.cumsum(list(counts.values())))
         parts = zip(self.components.values(), coefficients, strict=False)
         weights, constants = zip(*(pca.multiplied_out(own) for pca, own in parts), strict=True)
+        by_series = {kind.name: own for kind, own in zip(UNCERTAIN, weights[1:], strict=True)}
         return Linear(
-            float(regression.intercept_ + sum(constants)), weights[0], Scenario(*weights[1:])
+            float(regression.intercept_ + sum(constants)), weights[0], Scenario(by_series)
         )

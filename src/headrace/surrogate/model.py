@@ -14,6 +14,7 @@ from headrace.case.errors import InputError
 from headrace.case.gain import Gain
 from headrace.case.grid import iso_time
 from headrace.case.limits import resolve
+from headrace.case.uncertain import UNCERTAIN
 from headrace.surrogate.pieces import Anchor, Surrogate
 from headrace.surrogate.scores import Scores
 
@@ -131,7 +132,7 @@ class Envelope:
     def of(cls, case: Case) -> Self:
         means = [
             _means(np.concatenate([one.members, one.reference[np.newaxis]]), case)
-            for one in case.ensembles
+            for one in case.ensembles.values()
         ]
         market = case.situation.market
         limits = [limit.model_dump_json() for state in case.states for limit in state.limits]
@@ -145,12 +146,10 @@ class Envelope:
 
     def departures(self, case: Case) -> list[str]:
         cascade, now = case.cascade, Envelope.of(case)
-        labels = [
-            *((f"{name}'s inflow", "m³/s") for name in cascade.plant_names),
-            ("the price", "EUR/MWh"),
-            *((f"{farm.name}'s generation", "MW") for farm in cascade.renewables),
-        ]
-        means = np.concatenate([_means(one[np.newaxis], case)[0] for one in case.reference.series])
+        labels = [(label, kind.unit) for kind in UNCERTAIN for label in kind.labels(cascade)]
+        means = np.concatenate(
+            [_means(one[np.newaxis], case)[0] for one in case.reference.values()]
+        )
         found = [
             f"{label} is now forecast at {mean:.1f} {unit}, against {low:.1f} to {high:.1f}"
             for (label, unit), mean, low, high in zip(

@@ -112,12 +112,13 @@ class Moved:
         start_s = grid.edges_s[-1] - 60 * grid.step_minutes * steps
         instants = start_s, *grid.delivery_edges_s[[0, -1]]
         start, opens, closes = (datetime.fromtimestamp(int(one), UTC) for one in instants)
-        ensembles = (
-            Ensemble(then, recentred(now.members, now.reference, then), now.names)
-            for now, then in zip(case.ensembles, self._then.series, strict=True)
-        )
+        ensembles = {
+            name: Ensemble(then, recentred(now.members, now.reference, then), now.names)
+            for name, then in self._then.items()
+            for now in [case.ensembles[name]]
+        }
         return (
-            case.with_ensembles(*ensembles)
+            case.with_ensembles(**ensembles)
             .with_situation(start=start, horizon_hours=steps * grid.step_hours)
             .with_market(delivery_start=opens, delivery_end=closes)
         )

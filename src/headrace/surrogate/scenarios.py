@@ -7,7 +7,7 @@ from scipy.spatial.distance import cdist
 
 from headrace.case.base import Floats, Ints
 from headrace.case.case import Case
-from headrace.case.ensemble import Members, Scenario
+from headrace.case.ensemble import PRICE_MEMBER, Members, Scenario
 
 # Scenarios times the size of one dispatch: about 30 scenarios of 6 plants and 360 steps.
 WHOLE_ASSET_STEPS = 65_000
@@ -36,7 +36,7 @@ def split_members(case: Case, shares: list[float], seed: int) -> list[Case]:
     """Cases with disjoint members, in these proportions. A short ensemble goes whole to each."""
     rng, ends = np.random.default_rng(seed), np.cumsum(shares)[:-1] / sum(shares)
     parts = []
-    for ensemble in case.ensembles:
+    for ensemble in case.ensembles.values():
         size = len(ensemble)
         if size < LEAST_MEMBERS_TO_SPLIT:
             parts.append([ensemble] * len(shares))
@@ -48,7 +48,8 @@ def split_members(case: Case, shares: list[float], seed: int) -> list[Case]:
         parts.append(
             [ensemble.subset(np.sort(one)) for one in np.split(rng.permutation(size), cuts)]
         )
-    return [case.with_ensembles(*ensembles) for ensembles in zip(*parts, strict=True)]
+    sets = (dict(zip(case.ensembles, own, strict=True)) for own in zip(*parts, strict=True))
+    return [case.with_ensembles(**ensembles) for ensembles in sets]
 
 
 def sample_members(case: Case, count: int | None, seed: int) -> list[Members]:
@@ -57,16 +58,13 @@ def sample_members(case: Case, count: int | None, seed: int) -> list[Members]:
         return case.all_members()
     rng, shape = np.random.default_rng(seed), case.shape
     # Walk the wrapped diagonals of the grid of members; each is a cycle that meets no other.
-    first, second, third = shape
-    steps = np.arange(count)
-    plane = steps % (first * second)
-    positions = (
-        plane % first,
-        (plane + plane // np.lcm(first, second)) % second,
-        (steps + steps // np.lcm(first * second, third)) % third,
-    )
+    positions, crossed = [], 1
+    for size in shape:
+        steps = np.arange(count) % (crossed * size)
+        positions.append((steps + steps // np.lcm(crossed, size)) % size)
+        crossed *= size
     shuffled = (rng.permutation(size)[at] for size, at in zip(shape, positions, strict=True))
-    return sorted(Members(*map(int, row)) for row in zip(*shuffled, strict=True))
+    return sorted(tuple(map(int, row)) for row in zip(*shuffled, strict=True))
 
 
 def forward_selection(points: Floats, count: int, first: int | None = None) -> tuple[Ints, Floats]:
@@ -97,29 +95,31 @@ def reduced_set(case: Case, count: int, seed: int, *, blend_prices: bool = False
         return whole_set(case)
     rng = np.random.default_rng(seed)
     slots = []
-    for ensemble in case.ensembles:
+    for ensemble in case.ensembles.values():
         points = case.grid.period_means(ensemble.members).reshape(len(ensemble), -1)
         kept, shares = forward_selection(points, count)
         picks = np.searchsorted(np.cumsum(shares), (np.arange(count) + 0.5) / count)
         slots.append(rng.permutation(kept[picks]))
-    inflows, prices, generation = (
-        ensemble.members[slot] for ensemble, slot in zip(case.ensembles, slots, strict=True)
-    )
+    chosen = zip(case.ensembles.items(), slots, strict=True)
+    stack = Scenario({name: ensemble.members[slot] for (name, ensemble), slot in chosen})
     if blend_prices and len(case.prices) >= LEAST_MEMBERS_TO_SPLIT:
-        repeats = np.setdiff1d(np.arange(count), np.unique(slots[1], return_index=True)[1])
+        prices = stack.price_eur_mwh
+        repeats = np.setdiff1d(
+            np.arange(count), np.unique(slots[PRICE_MEMBER], return_index=True)[1]
+        )
         mean = case.prices.members.mean(axis=0)
-        others = rng.integers(1, len(case.prices), len(repeats)) + slots[1][repeats]
+        others = rng.integers(1, len(case.prices), len(repeats)) + slots[PRICE_MEMBER][repeats]
         angle = rng.uniform(0, 2 * np.pi, (len(repeats), 1))
         other = case.prices.members[others % len(case.prices)] - mean
         prices[repeats] = mean + np.cos(angle) * (prices[repeats] - mean) + np.sin(angle) * other
-    return _merged([Scenario(*parts) for parts in zip(inflows, prices, generation, strict=True)])
+    return _merged(stack.unstack())
 
 
 def _merged(scenarios: list[Scenario]) -> WorkingSet:
     """Equally likely scenarios, with identical ones made one."""
     groups: dict[bytes, list[Scenario]] = {}
     for scenario in scenarios:
-        groups.setdefault(b"".join(part.tobytes() for part in scenario.series), []).append(scenario)
+        groups.setdefault(b"".join(one.tobytes() for one in scenario.values()), []).append(scenario)
     shares = np.array([len(group) for group in groups.values()]) / len(scenarios)
     return WorkingSet([group[0] for group in groups.values()], shares)
 
@@ -128,7 +128,7 @@ def central_weight(case: Case, clusters: int = 5, seed: int = 0) -> float:
     """α₀ as the share of the scenarios in the cluster around the reference (§2.2.3)."""
     sample = np.array(sample_members(case, 1000, seed))
     parts = []
-    for ensemble, positions in zip(case.ensembles, sample.T, strict=True):
+    for ensemble, positions in zip(case.ensembles.values(), sample.T, strict=True):
         errors = case.grid.period_means(ensemble.members - ensemble.reference)
         errors = errors.reshape(len(ensemble), -1)
         # Each kind of uncertainty counts alike, whatever its unit.

@@ -1,4 +1,4 @@
-# The study. `headrace stage NAME` runs headrace/stages/NAME.py.
+# The study. `headrace stage NAME` runs headrace/study/NAME.py.
 # results/fingerprints holds hashes of the source's files and of the installed code.
 stages:
   check:

@@ -11,7 +11,7 @@ import numpy as np
 
 from headrace.case.base import Floats
 from headrace.case.ensemble import Scenario
-from headrace.files.models import load_model_file
+from headrace.files.documents.models import load_model_file
 from headrace.surrogate.model import Model
 
 MODEL_FILE = "model.npz"
@@ -23,9 +23,10 @@ class Predictor:
 
     def predict(self, inputs: Mapping[str, Floats], params: object = None) -> Floats:
         """Q in EUR, for each row of the cleared bids and of the scenario's series."""
-        bids, no_farms = inputs["bids_mw"], self.model.anchor.reference.generation_mw
-        generation = inputs.get("generation_mw", [no_farms] * len(bids))
-        scenarios = map(Scenario, inputs["inflow_m3s"], inputs["price_eur_mwh"], generation)
+        bids, reference = inputs["bids_mw"], self.model.anchor.reference
+        # A series without rows, such as the generation of a river without farms, is not asked for.
+        empty = Scenario.stack([reference] * len(bids))
+        scenarios = Scenario({name: inputs.get(name, empty[name]) for name in empty}).unstack()
         points = zip(bids, scenarios, strict=True)
         return np.array([self.model.surrogate.predict(*point) for point in points])
 
@@ -41,7 +42,7 @@ def save_pyfunc(model_file: Path, folder: Path) -> None:
     from mlflow.models import infer_signature
 
     anchor = load_model_file(model_file).anchor
-    inputs = {"bids_mw": anchor.bids_mw, **vars(anchor.reference)}
+    inputs = {"bids_mw": anchor.bids_mw, **anchor.reference}
     example = {name: values[np.newaxis] for name, values in inputs.items() if values.size}
     with tempfile.TemporaryDirectory() as scratch:
         pyfunc.save_model(

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from headrace.case.errors import InputError
-from headrace.files.models import load_model_file
+from headrace.files.documents.models import load_model_file
 from headrace.surrogate.model import Model
 from headrace.tracking.flavour import MODEL_FILE, save_pyfunc
 from headrace.tracking.runs import Experiment, Run

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from headrace.files.atomic import write_folder
+from headrace.files.writing.atomic import write_folder
 from headrace.tracking.store import Client, artifact_location, open_store
 
 PARENT, NOTE, COMMIT = "mlflow.parentRunId", "mlflow.note.content", "mlflow.source.git.commit"

@@ -11,7 +11,7 @@ from typing import Any
 from urllib.parse import quote
 
 from headrace.case.errors import InputError
-from headrace.files.atomic import write_file
+from headrace.files.writing.atomic import write_file
 
 FOLDER, DATABASE_NAME = Path("mlruns"), "mlflow.db"
 URI_VARIABLE = "MLFLOW_TRACKING_URI"

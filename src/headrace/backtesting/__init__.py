@@ -1,0 +1,1 @@
+"""Operation day after day on what really happened, and the gain of each method."""

@@ -1,0 +1,59 @@
+"""The bids of each method, from a case that holds what it may know."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from headrace.backtesting.settings import BacktestSettings
+from headrace.case.base import Floats
+from headrace.case.bids import Bids
+from headrace.case.case import Case
+from headrace.dispatch.compiled import Structures
+from headrace.operation.running import operate
+from headrace.planner.curves import Knots, on_ticks
+from headrace.planner.methods import Method, Planner, plan
+from headrace.planner.options import Options
+from headrace.recourse.compute import Compute
+from headrace.surrogate.dataset import foresight_candidates, solve_design
+from headrace.surrogate.design import make_design
+from headrace.surrogate.linear import LinearFitter
+
+CANDIDATES_WITHOUT_HISTORY = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Bidder:
+    settings: BacktestSettings
+    structures: Structures
+
+    def bid(
+        self, method: str, case: Case, analogues_mw: Callable[[], Floats | None]
+    ) -> tuple[Bids, bool]:
+        """The bids, and whether they are the deterministic ones in the place of the method's."""
+        if method == "pass_through":
+            return self._passing(case), False
+        if method == "linear":
+            return self._linear(case, analogues_mw()), False
+        kind: Method = "surrogate" if method in ("fixed", "curves") else "deterministic"
+        options = self._options(self.settings.bid_points if method == "curves" else 1)
+        result = plan(case, kind, options, structures=self.structures)
+        return result.bids, result.fell_back
+
+    def _options(self, bid_points: int) -> Options:
+        return Options(bid_points=bid_points, allow_violations=True, seed=self.settings.case.seed)
+
+    def _passing(self, case: Case) -> Bids:
+        schedule = operate(case, self.structures, passing=True).schedule
+        bids = Bids.fixed(case.grid.delivery_means(schedule.bid_mw).round(9) + 0.0)
+        return on_ticks(bids, case.situation.market)
+
+    def _linear(self, case: Case, candidates_mw: Floats | None) -> Bids:
+        """The paper's method, whose bids go out unchecked."""
+        options = self._options(1)
+        effort, seed = options.effort(), options.seed
+        if candidates_mw is None:
+            candidates_mw = foresight_candidates(case, CANDIDATES_WITHOUT_HISTORY, effort, seed)
+        design = make_design(case, candidates_mw, self.settings.design_size, seed)
+        dataset, _ = solve_design(case, candidates_mw, design, effort, Compute())
+        surrogate = LinearFitter(case, candidates_mw).fit(dataset.usable())
+        planner = Planner(case, options, structures=self.structures)
+        return planner.solve_with(surrogate.pieces(case), Knots.of(case, 1)).settled.bids

@@ -1,0 +1,77 @@
+"""Which days and methods a backtest runs, and how."""
+
+from datetime import date, timedelta
+from typing import Annotated, Self
+
+from pydantic import Field, NonNegativeInt, field_validator, model_validator
+
+from headrace.backtesting.result import BASELINE, LABELS
+from headrace.case.base import Frozen
+from headrace.forecast.settings import CaseSettings
+
+# The local hour from which the auction's prices and cleared quantities are known.
+AUCTION_HOUR = 13
+
+
+class BacktestSettings(Frozen):
+    """Settings of a backtest."""
+
+    first_day: date
+    """The first delivery day."""
+    last_day: date
+    """The last delivery day."""
+    days_per_month: Annotated[int, Field(ge=1, le=31)] | None = None
+    """Run only the first days of each month, each month from the assumed state."""
+    methods: tuple[str, ...] = tuple(LABELS)
+    """The deterministic method is always run, as gains are measured against it."""
+    case: CaseSettings = CaseSettings()
+    """Each morning's case. It starts at `issue_hour`, since a later state is not yet known."""
+    bid_points: Annotated[int, Field(ge=2, le=64)] = 7
+    """Points of each bid of the `curves` method."""
+    design_size: Annotated[int, Field(ge=1, le=100_000)] = 100
+    """Points that the `linear` method solves each day."""
+    history_days: NonNegativeInt = 1000
+    """Past days among which the `linear` method finds its analogues."""
+
+    @field_validator("methods")
+    @classmethod
+    def _known(cls, methods: tuple[str, ...]) -> tuple[str, ...]:
+        if unknown := [method for method in methods if method not in LABELS]:
+            raise ValueError(f"{unknown[0]!r} is no method; choose among {', '.join(LABELS)}")
+        return tuple(method for method in LABELS if method in (BASELINE, *methods))
+
+    @field_validator("case")
+    @classmethod
+    def _fits_the_auction(cls, case: CaseSettings) -> CaseSettings:
+        if case.issue_hour >= AUCTION_HOUR:
+            raise ValueError(f"issue_hour must come before the auction's end at {AUCTION_HOUR}:00")
+        if 60 % case.period_minutes:
+            raise ValueError("period_minutes must divide an hour; use 15, 30 or 60")
+        if case.horizon_days < 2:
+            raise ValueError("horizon_days must be 2 or more, to value the water after delivery")
+        return case
+
+    @model_validator(mode="after")
+    def _some_days(self) -> Self:
+        if self.last_day < self.first_day:
+            raise ValueError(f"the last day, {self.last_day}, is before the first; swap them")
+        if not self.stretches:
+            raise ValueError("days_per_month leaves no day of the range; widen either")
+        return self
+
+    @property
+    def morning(self) -> CaseSettings:
+        return self.case.model_copy(update={"start_hour": self.case.issue_hour})
+
+    @property
+    def stretches(self) -> list[list[date]]:
+        """The runs of consecutive delivery days."""
+        stretches: list[list[date]] = []
+        for ahead in range((self.last_day - self.first_day).days + 1):
+            day = self.first_day + timedelta(days=ahead)
+            if self.days_per_month and day.day > self.days_per_month:
+                continue
+            if not stretches or (day - stretches[-1][-1]).days > 1:
+                stretches.append([])
+            stretches[-1].append(day)
+        return stretches

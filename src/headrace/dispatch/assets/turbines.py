@@ -1,0 +1,187 @@
+"""The turbines of each plant: power curves, forbidden zones, starts and least running times."""
+
+from dataclasses import dataclass
+from functools import partial
+from itertools import pairwise
+from typing import Self
+
+import numpy as np
+from pyomo.core import Block, Var, quicksum
+
+from headrace.case.base import Floats
+from headrace.case.cascade import Plant
+from headrace.case.case import Case, past_flow_m3s
+from headrace.case.ensemble import Scenario
+from headrace.case.grid import TimeGrid
+from headrace.case.schedule import Schedule
+from headrace.dispatch.audit import TOLERANCE, Audit, agree, require
+from headrace.dispatch.part import Model, Numbers, Part, Solved, add_fill_shares, given_each
+from headrace.dispatch.river import Term, past_steps, whole_steps
+from headrace.solver.segments import Segments
+
+RUNNING_M3S = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Turbines(Part):
+    """Each plant turns its discharge into power, along the segments of its curve."""
+
+    plants: tuple[Plant, ...]
+
+    @classmethod
+    def of(cls, case: Case) -> Self:
+        return cls(case.cascade.plants)
+
+    def declare(self, model: Model) -> None:
+        for index, plant in enumerate(self.plants):
+            block, past, segments = model.river.blocks[index], model.river.past(index), _cut(plant)
+            pieces, given = range(len(segments)), block.given
+            block.segment = model.chain(segments)
+            given.past_discharge, given.past_running = Var(past), Var(past)
+            given.past_start = Var(past)
+            flows = {step: [block.segment[step, k] for k in pieces] for step in model.steps}
+            flows |= {step: [given.past_discharge[step]] for step in past}
+            model.river.ways[index]["discharge"] = flows
+            model.power_mw.append(partial(_power, flows, segments.slopes.tolist()))
+
+    def constrain(self, model: Model) -> None:
+        for plant, block in zip(self.plants, model.river.blocks, strict=True):
+            segments = _cut(plant)
+            # Where the curve is concave and starts are free, earning more already sees to this.
+            if segments.counts_starts or not segments.concave:
+                add_fill_shares(block, segments, model.steps)
+            if segments.counts_starts:
+                _add_starts(block, plant, float(segments.widths[0]), model.grid)
+                model.revenue_eur.append(-plant.start_cost_eur * quicksum(block.start.values()))
+
+    def morning_numbers(self, case: Case) -> Numbers:
+        minutes = case.grid.step_minutes
+        flows = [
+            past_flow_m3s(state.past_discharge_m3s, past_steps(plant, minutes))
+            for plant, state in zip(self.plants, case.states, strict=True)
+        ]
+        pairs = zip(self.plants, flows, strict=True)
+        running, started = zip(*(_past_running(*pair, minutes) for pair in pairs), strict=True)
+        return (
+            given_each("plant", "past_discharge", flows)
+            | given_each("plant", "past_running", running)
+            | given_each("plant", "past_start", started)
+        )
+
+    def power_range_mw(self, case: Case) -> tuple[float, float]:
+        return 0, sum(plant.max_power_mw for plant in self.plants)
+
+    def read(self, case: Case, scenario: Scenario, solved: Solved, schedule: Schedule) -> None:
+        discharge, power = [], []
+        for index in range(len(self.plants)):
+            chain = solved.chains[f"plant[{index}].segment"]
+            filled = np.clip(solved.values[chain.columns], 0, chain.segments.widths)
+            discharge.append(filled.sum(axis=1))
+            power.append(filled @ chain.segments.slopes)
+        schedule.plants.update(discharge_m3s=np.array(discharge), power_mw=np.array(power))
+
+    def replay(self, audit: Audit) -> None:
+        case, schedule = audit.case, audit.schedule
+        for index, (plant, state) in enumerate(zip(self.plants, case.states, strict=True)):
+            discharge = schedule.discharge_m3s[index]
+            agree(f"{plant.name}'s power", plant.power_mw(discharge), schedule.power_mw[index])
+            starts = _check_running(plant, state.past_discharge_m3s, discharge, case.grid)
+            audit.revenue_eur -= plant.start_cost_eur * starts
+
+
+def _cut(plant: Plant) -> Segments:
+    """The plant's curve, in which the running minimum and each forbidden zone are jumps."""
+    zones = _merged([(0.0, plant.min_discharge_m3s), *plant.forbidden_discharge_m3s])
+    points = {flow for flow, _ in plant.power_curve} | {end for zone in zones for end in zone}
+    edges = np.array(sorted(p for p in points if not any(lo < p < hi for lo, hi in zones)))
+    widths = np.diff(edges)
+    return Segments(
+        widths=widths,
+        slopes=np.diff(plant.power_mw(edges)) / widths,
+        jumps=np.isin(edges[:-1], [low for low, _ in zones]),
+        counts_starts=bool(plant.start_cost_eur or plant.min_up_minutes or plant.min_down_minutes),
+    )
+
+
+def _merged(zones: list[tuple[float, float]]) -> list[tuple[float, float]]:
+    """Overlapping open intervals joined; two that only touch leave their common end allowed."""
+    merged: list[tuple[float, float]] = []
+    for low, high in sorted(zone for zone in zones if zone[0] < zone[1]):
+        if merged and low < merged[-1][1]:
+            merged[-1] = (merged[-1][0], max(high, merged[-1][1]))
+        else:
+            merged.append((low, high))
+    return merged
+
+
+def _power(flows: dict[int, list[Term]], slopes: list[float], step: int) -> Term:
+    return quicksum(slope * flow for slope, flow in zip(slopes, flows[step], strict=True))
+
+
+def _add_starts(block: Block, plant: Plant, least_m3s: float, grid: TimeGrid) -> None:
+    """Count the starts, and keep the least up and down times, the past included."""
+    steps = range(grid.steps)
+    up = whole_steps(plant.min_up_minutes, grid.step_minutes)
+    down = whole_steps(plant.min_down_minutes, grid.step_minutes)
+    block.start = Var(steps, bounds=(0, 1))
+
+    def running(step: int) -> Term:
+        return block.segment[step, 0] / least_m3s if step >= 0 else block.given.past_running[step]
+
+    def starts(step: int, window: int) -> Term:
+        return quicksum(
+            block.start[t] if t >= 0 else block.given.past_start[t]
+            for t in range(step - window + 1, step + 1)
+        )
+
+    @block.Constraint(steps)
+    def started(block: Block, step: int) -> Term:
+        return block.start[step] >= running(step) - running(step - 1)
+
+    @block.Constraint(steps if up > 1 else [])
+    def stays_up(_: Block, step: int) -> Term:
+        return starts(step, up) <= running(step)
+
+    @block.Constraint(steps if down > 1 else [])
+    def stays_down(_: Block, step: int) -> Term:
+        return starts(step, down) <= 1 - running(step - down)
+
+
+def _past_running(plant: Plant, discharge_m3s: Floats, step_minutes: int) -> tuple[Floats, Floats]:
+    """The past on/off states and starts, reduced to the last switch.
+
+    Only the last switch binds the future, and the real past may have broken the least times.
+    """
+    running = discharge_m3s > RUNNING_M3S
+    switches = np.flatnonzero(np.diff(running)) + 1
+    last = switches[-1] if len(switches) else 0
+    started = np.zeros(len(running))
+    if not last:
+        return running.astype(float), started
+    running[:last] = not running[-1]
+    if running[-1] and len(running) - last < whole_steps(plant.min_up_minutes, step_minutes):
+        started[last] = 1
+    return running.astype(float), started
+
+
+def _check_running(
+    plant: Plant, past: float | tuple[float, ...], discharge: Floats, grid: TimeGrid
+) -> int:
+    """Check the discrete rules of a plant, and count its starts."""
+    top = plant.max_discharge_m3s
+    for low, high in (
+        (-np.inf, 0),
+        (0, plant.min_discharge_m3s),
+        (top, np.inf),
+        *plant.forbidden_discharge_m3s,
+    ):
+        inside = (discharge > low + TOLERANCE) & (discharge < high - TOLERANCE)
+        require(f"{plant.name} discharges between {low:g} and {high:g} m³/s", ~inside)
+    known = np.size(past)
+    running = np.append(past_flow_m3s(past, known) > RUNNING_M3S, discharge > TOLERANCE)
+    switches = np.flatnonzero(np.diff(running)) + 1
+    for began, ended in pairwise(switches):
+        least = plant.min_up_minutes if running[began] else plant.min_down_minutes
+        kept = ended < known or (ended - began) * grid.step_minutes >= least - 1e-6
+        require(f"{plant.name} switches again within {least:g} minutes", kept)
+    return int(running[switches[switches >= known]].sum())

@@ -1,0 +1,1 @@
+"""Whole documents on disk: cases, records, bids, plans, models and data sets."""

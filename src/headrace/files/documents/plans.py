@@ -1,0 +1,155 @@
+"""The tables and summaries of a plan and of an evaluation, as they are written."""
+
+import json
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from headrace.case.bids import Bids
+from headrace.case.case import Case
+from headrace.case.gain import Gain
+from headrace.case.plan import Plan, Violation
+from headrace.files.writing.spreadsheets import csv_text, xlsx_bytes
+
+FORMAT_VERSION = 1
+OPTIONAL_PLAN_FILES = ("assets.csv", "violations.csv")
+
+# Far finer than the replay's tolerances, yet coarse enough to drop the noise of floating point.
+_DECIMALS = 8
+_SHEET_COLUMNS = 16_384
+
+
+def tidy(frame: pd.DataFrame) -> pd.DataFrame:
+    """The same table without floating-point noise or negative zeros."""
+    numbers = frame.select_dtypes("float")
+    return frame.assign(**{name: column.round(_DECIMALS) + 0.0 for name, column in numbers.items()})
+
+
+def json_text(summary: Mapping[str, Any]) -> str:
+    return json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
+
+
+def json_number(value: float | None, decimals: int = 6) -> float | None:
+    """JSON has neither NaN nor infinity, so they become null."""
+    if value is None or not math.isfinite(value):
+        return None
+    return round(float(value), decimals) + 0.0
+
+
+def plan_files(plan: Plan) -> dict[str, str | bytes]:
+    """Every file of a plan but its report."""
+    tables = {
+        "bids.csv": plan.bids_frame(),
+        "plan.csv": plan.plants_frame(),
+        "market.csv": plan.market_frame(),
+        "assets.csv": plan.assets_frame(),
+        "violations.csv": violations_frame(plan),
+    }
+    return {
+        **{name: csv_text(tidy(table)) for name, table in tables.items() if len(table)},
+        "bids.xlsx": bids_workbook(plan.bids, plan.case),
+        "summary.json": json_text(plan_record(plan)),
+    }
+
+
+def violations_frame(plan: Plan) -> pd.DataFrame:
+    """The rows of `violations.csv`."""
+    columns = [field.name for field in fields(Violation)]
+    return pd.DataFrame([vars(violation) for violation in plan.violations], columns=columns)
+
+
+def plan_record(plan: Plan) -> dict[str, Any]:
+    """The content of a plan's `summary.json`."""
+    return {
+        "format_version": FORMAT_VERSION,
+        "method": plan.method,
+        "status": plan.status,
+        "gap": json_number(plan.gap, _DECIMALS),
+        "reference_revenue_eur": json_number(plan.reference_revenue_eur),
+        "objective_eur": json_number(plan.objective_eur),
+        "seconds": json_number(plan.seconds),
+        "solver_seconds": json_number(plan.solver_seconds),
+        "solves": int(plan.solves),
+        "reference_weight": plan.case.situation.reference_weight,
+        "gain": _gain_record(plan.gain) if plan.gain else None,
+        "trained_gain": _trained_record(plan.trained_gain_eur) if plan.trained_gain_eur else None,
+        "fell_back": plan.fell_back,
+        "violations": [str(violation) for violation in plan.violations],
+        "warnings": list(plan.warnings),
+        "notes": list(plan.case.notes),
+    }
+
+
+def _gain_record(gain: Gain) -> dict[str, Any]:
+    amounts = ("gain_eur", "low_eur", "high_eur", "percent", "deterministic_eur", "foresight_eur")
+    return {
+        **{name: json_number(getattr(gain, name)) for name in (*amounts, "share_of_foresight")},
+        "scenarios": len(gain.revenues_eur),
+        "held_out": gain.held_out,
+        "penalised": gain.penalised,
+    }
+
+
+def _trained_record(amounts_eur: tuple[float, float, float]) -> dict[str, float | None]:
+    return dict(
+        zip(("gain_eur", "low_eur", "high_eur"), map(json_number, amounts_eur), strict=True)
+    )
+
+
+def evaluation_record(
+    scenarios: pd.DataFrame, case: Case, bids_warnings: Sequence[str], seconds: float
+) -> dict[str, Any]:
+    """The content of an evaluation's `summary.json`."""
+    revenues_eur, penalised = scenarios["revenue_eur"], int(scenarios["penalised"].sum())
+    warnings = [*case.warnings, *bids_warnings]
+    if penalised:
+        warnings.append(
+            f"{penalised} of the {len(scenarios)} scenarios cannot keep every limit with these "
+            "bids; their revenues are penalised, and so is the mean."
+        )
+    return {
+        "format_version": FORMAT_VERSION,
+        "expected_revenue_eur": json_number(revenues_eur.mean()),
+        "least_revenue_eur": json_number(revenues_eur.min()),
+        "greatest_revenue_eur": json_number(revenues_eur.max()),
+        "scenarios": len(scenarios),
+        "case_scenarios": case.scenario_count,
+        "penalised": penalised,
+        "seconds": json_number(seconds),
+        "warnings": warnings,
+        "notes": list(case.notes),
+    }
+
+
+def bids_workbook(bids: Bids, case: Case) -> bytes:
+    """Sheet `bids` is a matrix of periods by prices; `points` has each period's own points."""
+    market = case.situation.market
+    own = np.concatenate(
+        [*bids.prices_eur_mwh, [market.min_price_eur_mwh, market.max_price_eur_mwh]]
+    )
+    prices = np.unique(own[~np.isnan(own)])
+    if len(prices) >= _SHEET_COLUMNS:
+        return xlsx_bytes({"bids": tidy(bids.frame(case.grid))})
+    # With a column at every price at which some curve bends, each row clears as its curve does.
+    cleared = bids.cleared_mw(np.tile(prices[:, np.newaxis], len(bids.power_mw)))
+    matrix = pd.DataFrame(cleared.T.round(_DECIMALS) + 0.0, columns=prices.astype(object))
+    sheets = {"bids": matrix, "points": _points(bids)} if bids.has_curves else {"bids": matrix}
+    for sheet in sheets.values():
+        sheet.insert(0, "time", case.grid.delivery_times)
+    return xlsx_bytes(sheets, number_format="0.00")
+
+
+def _points(bids: Bids) -> pd.DataFrame:
+    rows = [
+        {
+            f"point {number} [{unit}]": value
+            for number, point in enumerate(zip(*curve, strict=True), start=1)
+            for unit, value in zip(("EUR/MWh", "MW"), point, strict=True)
+        }
+        for curve in zip(bids.prices_eur_mwh, bids.power_mw, strict=True)
+    ]
+    return tidy(pd.DataFrame(rows))

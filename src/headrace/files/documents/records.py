@@ -1,0 +1,200 @@
+"""A folder of records, read with all its problems at once, and written."""
+
+import glob
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from headrace.case.ensemble import REFERENCE
+from headrace.case.errors import InputError
+from headrace.case.findings import Findings
+from headrace.case.names import match, quoted, suggest
+from headrace.case.records import Records
+from headrace.case.series import Series
+from headrace.case.zones import zone_problem
+from headrace.files.documents.checks import River, placed, read_river
+from headrace.files.documents.history import history_files, read_history
+from headrace.files.documents.limit_checks import check_limit
+from headrace.files.documents.record_sources import Origin, Sources
+from headrace.files.documents.yaml_file import Document, Key, read_document, yaml_text
+from headrace.files.series.columns import PRICE, named_series, one_series
+from headrace.files.series.combining import joined, summed
+from headrace.files.series.csv_output import series_csv
+from headrace.files.series.numbered import with_gaps_noted
+from headrace.files.series.ordering import Reading
+from headrace.files.series.plausibility import flow_doubts, price_doubts
+from headrace.files.series.reader import Offer, Source
+from headrace.files.series.single import of_member
+from headrace.files.series.units import Kind
+from headrace.files.tables.text import TABLES, YAMLS, find, require, require_folder
+from headrace.files.tables.yaml_tree import Keys
+from headrace.files.writing.atomic import write_folder
+
+_CHOOSE = "Name one as 'column' in records.yaml."
+
+
+def load_records(folder: Path, *, fill_gaps: bool = False) -> Records:
+    """Read and check records. Gaps are kept and told in `warnings`, or filled on request."""
+    require_folder(folder, "cascade.yaml, prices.csv and inflows.csv")
+    findings = Findings()
+    river = None
+    with findings.collecting():
+        river = read_river(folder, findings)
+    with findings.collecting():
+        document = _read_sources(folder, findings)
+        if document.content and not document.faulty:
+            reader = _Reader(folder, document, document.content, fill_gaps, findings)
+            records = reader.records(river)
+    findings.raise_problems()
+    assert records is not None
+    return replace(records, warnings=findings.warnings)
+
+
+def write_records(records: Records, folder: Path) -> None:
+    """Write records so that `load_records` gives their values back."""
+    zone = records.timezone
+    files = {
+        "cascade.yaml": yaml_text(records.cascade),
+        "records.yaml": yaml_text(Sources(timezone=zone, note=records.note)),
+        "prices.csv": series_csv({PRICE: records.prices_eur_mwh}, zone),
+        "inflows.csv": series_csv(records.inflows_m3s, zone),
+        **history_files(records.history, zone),
+    }
+    if records.generation_mw:
+        files["generation.csv"] = series_csv(records.generation_mw, zone)
+    write_folder(folder, files, stale=("generation.csv", "history.csv"))
+
+
+def _read_sources(folder: Path, findings: Findings) -> Document[Sources]:
+    path = find(folder, "records", YAMLS, findings)
+    if path is None:
+        return Document(folder / "records.yaml", Keys(), findings, Sources())
+    document = read_document(path, Sources, findings)
+    if document.content and (problem := zone_problem(document.content.timezone)):
+        raise InputError(f"{document.place(('timezone',))}: {problem}")
+    return document
+
+
+@dataclass
+class _Reader:
+    folder: Path
+    document: Document[Sources]
+    sources: Sources
+    fill_gaps: bool
+    findings: Findings
+    opened: dict[tuple[Path, str], Source] = field(default_factory=dict)
+    """One gauge often feeds several plants."""
+
+    def records(self, river: River | None) -> Records | None:
+        """None if there are problems, which are then among the findings."""
+        findings, zone = self.findings, self.sources.timezone
+        with findings.collecting():
+            prices = self._prices()
+        with findings.collecting():
+            history = read_history(self.folder, zone, findings)
+        if river is None or not river.plants:
+            return None
+        inflows = self._by_name("inflows", river.plants, Kind.FLOW)
+        generation = self._by_name("generation", river.farms, Kind.POWER)
+        for name, series in inflows.items():
+            place = f"{self.folder}, inflow of {quoted(name)}"
+            findings.doubts += flow_doubts(series, place, zone, river.plant(name))
+        cascade = river.document.content
+        for position, plant in enumerate(cascade.plants if cascade else ()):
+            for limit in placed(river.document, ("plants", position), plant.limits):
+                check_limit(limit, zone, findings)
+        if findings.problems or cascade is None:
+            return None
+        return Records(cascade, zone, prices, inflows, generation, history, self.sources.note)
+
+    def _prices(self) -> Series:
+        origin = self.sources.prices
+        if origin is None:
+            name = require(self.folder, "prices", TABLES, self.findings).name
+            origin = Origin(files=(name,))
+        place = self.folder / ", ".join(origin.files)
+        prices = self._finished(self._origin(origin, ("prices",), Kind.PRICE), place)
+        self.findings.doubts += price_doubts(prices, place, self.sources.timezone)
+        return prices
+
+    def _by_name(self, stem: str, names: list[str], kind: Kind) -> dict[str, Series]:
+        """The series that `records.yaml` places, and the others from the file called `stem`."""
+        found: dict[str, Series] = {}
+        mapped: list[str] = []
+        for key, origins in getattr(self.sources, stem).items():
+            name = match(key, names)
+            if name is None or name in mapped:
+                cause = (
+                    "is given twice. Keep one." if name else f"is unknown. {suggest(key, names)}"
+                )
+                self.document.problem((stem, key), f"{quoted(key)} {cause}")
+                continue
+            mapped.append(name)
+            with self.findings.collecting():
+                total = summed([self._origin(origin, (stem, key), kind) for origin in origins])
+                found[name] = self._finished(total, self.document.place((stem, key)))
+        if rest := [name for name in names if name not in mapped]:
+            with self.findings.collecting():
+                found |= self._columns(stem, rest, mapped, kind)
+        return {name: found[name] for name in names if name in found}
+
+    def _columns(
+        self, stem: str, names: list[str], mapped: list[str], kind: Kind
+    ) -> dict[str, Series]:
+        source = self._open(require(self.folder, stem, TABLES, self.findings), None)
+        offers = named_series(source, names, self.findings, tolerated=mapped)
+        _refuse_members(source, offers)
+        tracks = source.tracks(offers, kind) if offers else []
+        return {
+            offer.name: self._finished(track.series, f"{source.path}, {quoted(offer.name)}")
+            for offer, track in zip(offers, tracks, strict=True)
+        }
+
+    def _origin(self, origin: Origin, key: Key, kind: Kind) -> Series:
+        if origin.timezone and (problem := zone_problem(origin.timezone)):
+            raise InputError(f"{self.document.place(key)}: {problem}")
+        tracks, local = [], Findings()
+        for path in self._paths(origin, key):
+            with local.collecting():
+                source = self._open(path, origin.timezone)
+                offers = one_series(source, origin.column, _CHOOSE, self.findings)
+                _refuse_members(source, offers)
+                tracks += source.tracks([of_member(source, offers, REFERENCE)], kind)
+        local.raise_problems()
+        series = joined(tracks, self.sources.timezone)
+        return replace(series, values=origin.scale * series.values)
+
+    def _paths(self, origin: Origin, key: Key) -> list[Path]:
+        paths: list[Path] = []
+        for written in origin.files:
+            name = written.replace("\\", "/")
+            # Only * is special, as downloads have brackets in their names.
+            pattern = "*".join(map(glob.escape, name.split("*")))
+            names = sorted(glob.glob(pattern, root_dir=self.folder))  # noqa: PTH207
+            if not names:
+                raise InputError(
+                    f"{self.document.place(key)}: no file matches {quoted(written)}. "
+                    f"Give its path from {self.folder}."
+                )
+            paths += [self.folder / one for one in names]
+        return list(dict.fromkeys(paths))
+
+    def _open(self, path: Path, timezone: str | None) -> Source:
+        zone = timezone or self.sources.timezone
+        if (path, zone) not in self.opened:
+            self.opened[path, zone] = Source(path, Reading(zone), self.findings)
+        return self.opened[path, zone]
+
+    def _finished(self, series: Series, place: object) -> Series:
+        if not len(series.values):
+            raise InputError(f"{place}: has no values. Check the column and the dates.")
+        series, notes = with_gaps_noted(series, place, self.sources.timezone, self.fill_gaps)
+        self.findings.doubts += notes
+        return series
+
+
+def _refuse_members(source: Source, offers: list[Offer]) -> None:
+    if any(offer.member != REFERENCE for offer in offers):
+        raise InputError(
+            f"{source.path}: has members, but records hold what was observed. "
+            "If this folder is a case, plan it as it is."
+        )

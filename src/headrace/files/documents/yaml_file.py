@@ -1,0 +1,254 @@
+"""A YAML file checked against a model, with each problem told by line and key."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Generic, TypeVar, get_args
+
+import yaml
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from headrace.case.errors import InputError
+from headrace.case.findings import Findings
+from headrace.case.names import fold, nearest, quoted, suggest
+from headrace.files.tables.yaml_tree import Items, Keys, read_tree
+from headrace.files.times.dates import as_iso
+
+M = TypeVar("M", bound=BaseModel)
+Key = tuple[str | int, ...]
+
+_MOST_PROBLEMS = 100
+_MOST_ROUNDS = 20
+_EXPECTED = {
+    "float": "a number, written like 1234.5",
+    "finite": "a finite number",
+    "int": "a whole number",
+    "bool": "true or false",
+    "string": "text",
+    "datetime": "a time, written like 2025-06-01T13:00",
+    "date": "a date, written like 2025-06-01",
+    "tuple": "a list, written like [1, 2] or with a dash an item",
+    "list": "a list, written like [1, 2] or with a dash an item",
+    "dict": "lines of 'key: value'",
+    "model": "lines of 'key: value'",
+}
+
+
+@dataclass
+class Document(Generic[M]):
+    """A file's content, less its faulty parts, so that the rest can still be checked."""
+
+    path: Path
+    tree: Keys
+    findings: Findings
+    content: M | None = None
+    faulty: set[Key] = field(default_factory=set)
+    """The keys that were left out for a problem that is already told."""
+
+    def place(self, key: Key) -> str:
+        """The file, the line and the key, such as `cascade.yaml, line 9, plants[mill].name`."""
+        node: Any = self.tree
+        line, label = None, ""
+        for part in key:
+            found = _has(node, part)
+            line, node = (node.lines[part], node[part]) if found else (line, None)
+            name = node.get("name") if isinstance(node, dict) else None
+            label += f"[{name or part}]" if isinstance(part, int) else f".{part}"
+        parts = (str(self.path), line and f"line {line}", label.lstrip(".")[:200])
+        return ", ".join(str(part) for part in parts if part)
+
+    def problem(self, key: Key, cause: str) -> None:
+        self.findings.problems.append(f"{self.place(key)}: {cause}")
+
+    def is_faulty(self, *key: str | int) -> bool:
+        """Whether something at or under a key is known to be wrong."""
+        return any(fault[: len(key)] == key for fault in self.faulty)
+
+
+def load_yaml(path: Path, model: type[M]) -> M:
+    """The content of a file, or an `InputError` with all its problems."""
+    findings = Findings()
+    with findings.collecting():
+        content = read_document(path, model, findings).content
+    findings.raise_problems()
+    assert content is not None
+    return content
+
+
+def yaml_text(content: BaseModel) -> str:
+    """A model without its defaults, but with the version of its format."""
+    keys = content.model_dump(mode="json", by_alias=True, exclude_defaults=True)
+    stamped = {"format_version": getattr(content, "format_version", 1), **keys}
+    # Block style at the top even if it has only plain values; short lists stay on a line.
+    style = None if any(isinstance(value, dict | list) for value in keys.values()) else False
+    return yaml.safe_dump(
+        stamped, sort_keys=False, allow_unicode=True, default_flow_style=style, width=100
+    )
+
+
+def read_document(
+    path: Path, model: type[M], findings: Findings, tree: Keys | None = None
+) -> Document[M]:
+    """Validate in rounds: mend the plain faults, tell the others, and prune those."""
+    document: Document[M] = Document(
+        path, read_tree(path, findings) if tree is None else tree, findings
+    )
+    _refuse_newer(document, model)
+    pruned = False
+    for _ in range(_MOST_ROUNDS):
+        try:
+            document.content = model.model_validate(document.tree)
+            break
+        except ValidationError as failure:
+            errors = _one_a_key(document.tree, failure.errors())
+        mended = [_respell(document, model, key, error) for key, error in errors.items()]
+        if any(mended):
+            continue
+        if not pruned:  # What fails after pruning only lacks a part that was told of.
+            _tell(document, model, errors)
+        pruned = True
+        if not _prune(document, errors):
+            break
+    return document
+
+
+def _refuse_newer(document: Document[M], model: type[M]) -> None:
+    known = model.model_fields.get("format_version")
+    version = str(document.tree.get("format_version", ""))
+    if known and version.isdecimal() and len(version) < 10:
+        document.tree["format_version"] = int(version)
+        if int(version) > known.default:
+            raise InputError(
+                f"{document.place(('format_version',))}: the file is in format {version}, and "
+                f"this Headrace reads up to format {known.default}. Upgrade Headrace."
+            )
+
+
+def _has(node: Any, part: str | int) -> bool:
+    if isinstance(node, Items):
+        return isinstance(part, int) and part < len(node)
+    return isinstance(node, Keys) and part in node
+
+
+def _at(tree: Keys, key: Key) -> Any:
+    node: Any = tree
+    for part in key:
+        node = node[part]
+    return node
+
+
+def _one_a_key(tree: Keys, errors: list[ErrorDetails]) -> dict[Key, ErrorDetails]:
+    """A value that may take several forms fails in each; the telling failure is the deepest."""
+    found: dict[Key, ErrorDetails] = {}
+    for error in errors:
+        key: Key = ()
+        for position, part in enumerate(error["loc"], start=1):
+            absent = error["type"] == "missing" and position == len(error["loc"])
+            if absent or _has(_at(tree, key), part):
+                key = (*key, part)
+        found.setdefault(key, error)
+    parents = {key[:length] for key in found for length in range(len(key))}
+    return {key: error for key, error in found.items() if key not in parents}
+
+
+def _order(key: Key) -> tuple[tuple[int, str], ...]:
+    return tuple((part, "") if isinstance(part, int) else (-1, part) for part in key)
+
+
+def _respell(document: Document[M], model: type[M], key: Key, error: ErrorDetails) -> bool:
+    """Mend what can mean only one thing. A misspelt key is mended too, but is a problem."""
+    if not key or error["type"] == "missing":
+        return False
+    parent, name, kind = _at(document.tree, key[:-1]), key[-1], error["type"].split("_")[0]
+    value = parent[name]
+    if kind == "extra":
+        meant = nearest(str(name), _keys_at(model, key[:-1]))
+        if meant is None or meant in parent:
+            return False
+        if fold(meant) != fold(str(name)):
+            document.problem(key, f"unknown key. Did you mean {meant!r}?")
+        parent[meant], parent.lines[meant] = parent.pop(name), parent.lines[name]
+    elif value is None and kind in ("tuple", "list", "dict", "model") and isinstance(name, str):
+        del parent[name]
+    elif isinstance(value, str) and (mended := _mended(value, kind)) != value:
+        parent[name] = mended
+    else:
+        return False
+    return True
+
+
+def _mended(text: str, kind: str) -> str:
+    """A decimal comma as a point, unless it may part thousands, and a time as ISO 8601."""
+    if kind in ("float", "int"):
+        return re.sub(
+            r"^(-?\d+),(\d\d?|\d{4,})$|^(-?0),(\d+)$", r"\1\3.\2\4", text.replace("−", "-")
+        )
+    return (as_iso(text) or text) if kind in ("datetime", "date") else text
+
+
+def _keys_at(model: type[BaseModel], key: Key) -> list[str]:
+    """The keys that the model allows under a key."""
+    current: type[BaseModel] | None = model
+    by_name = False
+    for part in key:
+        if current is None or isinstance(part, int) or by_name:
+            by_name = False
+            continue
+        fields = {info.alias or name: info for name, info in current.model_fields.items()}
+        annotation = fields[part].annotation if part in fields else None
+        current, by_name = _model_in(annotation), "dict[" in str(annotation)
+    fields = current.model_fields if current else {}
+    return [info.alias or name for name, info in fields.items()]
+
+
+def _model_in(annotation: Any) -> type[BaseModel] | None:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return annotation
+    return next(filter(None, map(_model_in, get_args(annotation))), None)
+
+
+def _tell(document: Document[M], model: type[M], errors: dict[Key, ErrorDetails]) -> None:
+    for key, error in list(errors.items())[:_MOST_PROBLEMS]:
+        known = _keys_at(model, key[:-1]) if error["type"] == "extra_forbidden" else []
+        document.problem(key, _cause(key, error, known))
+    if len(errors) > _MOST_PROBLEMS:
+        document.problem((), f"{len(errors) - _MOST_PROBLEMS:,} more problems.")
+
+
+def _cause(key: Key, error: ErrorDetails, known: list[str]) -> str:
+    kind, value = error["type"], error["input"]
+    if kind == "missing":
+        return "is missing. Add it."
+    if kind == "extra_forbidden":
+        if value is None and str(key[-1]).isdigit():
+            return "unknown key. If it is the end of a number, write a decimal point, not a comma."
+        return f"unknown key. {suggest(str(key[-1]), known)}"
+    if kind in ("value_error", "assertion_error"):
+        return error["msg"].split(", ", 1)[-1].rstrip(".") + "."
+    if value is None:
+        return "is empty. Give it a value, or remove the key."
+    if kind == "literal_error":
+        choices = re.findall(r"'([^']*)'", error["msg"]) or re.findall(r"\d+", error["msg"])
+        return f"{quoted(value)} is not known. {suggest(str(value), choices)}"
+    if expected := _EXPECTED.get(kind.split("_")[0]) if "too" not in kind else None:
+        return f"{quoted(value)} does not fit. Give {expected}."
+    rule = re.sub(r"^\w+ should| after validation", "", error["msg"]).strip()
+    return f"{quoted(value)} does not fit. It should {rule}."
+
+
+def _prune(document: Document[M], keys: Iterable[Key]) -> bool:
+    """Take faulty parts out, and whatever lacks a key; False if that leaves nothing."""
+    tree = document.tree
+    parts = {key if key and _has(_at(tree, key[:-1]), key[-1]) else key[:-1] for key in keys}
+    document.faulty |= parts
+    if () in parts:
+        return False
+    # From the last, so that the positions of the earlier ones hold.
+    for key in sorted(parts, key=_order, reverse=True):
+        parent = _at(tree, key[:-1])
+        if isinstance(parent, Items):
+            del parent.lines[int(key[-1])]
+        del parent[key[-1]]
+    return True

@@ -1,0 +1,1 @@
+"""Series from tables: which column, which unit, which publisher."""

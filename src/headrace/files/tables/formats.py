@@ -1,0 +1,153 @@
+"""Any supported file as a table. The format is told from the content, not from the suffix."""
+
+import csv
+import io
+import warnings
+import zipfile
+from collections.abc import Iterator
+from datetime import datetime, time, timedelta
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from headrace.case import sizes
+from headrace.case.errors import InputError
+from headrace.case.findings import Findings
+from headrace.case.names import fold, quoted
+from headrace.files.tables.entsoe_xml import read_price_xml
+from headrace.files.tables.header import SAMPLE_ROWS, find_header, table_of
+from headrace.files.tables.table import Row, Table
+from headrace.files.tables.text import decode, read_bytes
+
+_DELIMITERS = ";\t,|"
+_LETTERS_AT_ONCE = 100_000
+_SHEET_ROWS = 1_048_576
+
+
+def read_table(path: Path, findings: Findings) -> Table:
+    data = read_bytes(path, sizes.TABLE_BYTES)
+    if data.startswith(b"PK\x03\x04"):
+        return _read_workbook(path, data, findings)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{path}: is an old or password-protected workbook. Save it as xlsx.")
+    text = decode(data, path)
+    if not text or text.isspace():
+        raise InputError(f"{path}: is empty. Give it a header and rows.")
+    if text[:1000].lstrip().startswith("<"):
+        return read_price_xml(path, text, findings)
+    return _read_csv(path, text)
+
+
+def _no_series(path: Path) -> InputError:
+    return InputError(
+        f"{path}: holds no series in its first {SAMPLE_ROWS} rows. Give it a column 'time', "
+        "such as 2025-06-01T00:00, and a column of values, parted by commas, semicolons or tabs."
+    )
+
+
+def _read_csv(path: Path, text: str) -> Table:
+    if text.count("\n") > sizes.ROWS:
+        raise InputError(f"{path}: has more than {sizes.ROWS:,} lines. Split it.")
+    delimiter = max(_DELIMITERS, key=lambda delimiter: _fit(path, text, delimiter))
+    table = table_of(path, _csv_rows(path, text, delimiter), delimiter, "line")
+    if table is None:
+        raise _no_series(path)
+    return table
+
+
+def _fit(path: Path, text: str, delimiter: str) -> tuple[bool, int]:
+    """How well a delimiter parts the first rows into a header and rows as wide."""
+    try:
+        sample = list(islice(_csv_rows(path, text, delimiter), SAMPLE_ROWS))
+    except InputError:
+        return False, 0
+    position = find_header(sample)
+    if position is None:
+        return False, 0
+    return True, sum(len(cells) > 1 for _, cells in sample[max(position, 0) :])
+
+
+def _csv_rows(path: Path, text: str, delimiter: str) -> Iterator[Row]:
+    reader = csv.reader(_lines(text), delimiter=delimiter, skipinitialspace=True)
+    line = 1
+    try:
+        for cells in reader:
+            if reader.line_num > line + 10:
+                raise csv.Error("a quote is never closed")
+            if any(map(str.strip, cells)):
+                yield line, cells
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"{path}, line {line}: {error}. Check the quotes on it.") from error
+
+
+def _lines(text: str) -> Iterator[str]:
+    """Lines one by one, without a second copy of a large file."""
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + _LETTERS_AT_ONCE) + 1 or len(text)
+        yield from io.StringIO(text[start:end])
+        start = end
+
+
+def _read_workbook(path: Path, data: bytes, findings: Findings) -> Table:
+    from openpyxl import load_workbook
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            unpacked = sum(entry.file_size for entry in archive.infolist())
+        if unpacked > sizes.WORKBOOK_BYTES:
+            raise InputError(
+                f"{path}: unpacks to more than {sizes.WORKBOOK_BYTES // sizes.MB} MB. Use CSV."
+            )
+        with warnings.catch_warnings(action="ignore"):  # They concern styles, which are not read.
+            book = load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+            return _first_table(path, book, findings)
+    except InputError:
+        raise
+    except Exception as error:  # A damaged workbook fails in openpyxl in a dozen ways.
+        raise InputError(
+            f"{path}: is not a readable xlsx workbook ({quoted(error)}). "
+            "Unpack it if it is an archive, or save it again as xlsx or CSV."
+        ) from error
+
+
+def _first_table(path: Path, book: Any, findings: Findings) -> Table:
+    """The sheet named like the file, or else the first visible one that holds a series."""
+    sheets = [
+        sheet
+        for sheet in book.worksheets
+        if sheet.sheet_state == "visible"
+        and find_header(list(islice(_sheet_rows(sheet), SAMPLE_ROWS))) is not None
+    ]
+    sheets = [sheet for sheet in sheets if fold(sheet.title) == fold(path.stem)] or sheets
+    table = table_of(path, _sheet_rows(sheets[0]), "", "row") if sheets else None
+    if table is None:
+        raise _no_series(path)
+    if len(sheets) > 1:
+        findings.doubts.append(
+            f"{path}: only sheet {quoted(sheets[0].title)} is read. "
+            f"To read another, name it {quoted(path.stem)}."
+        )
+    return table
+
+
+def _sheet_rows(sheet: Any) -> Iterator[Row]:
+    sheet.reset_dimensions()  # Some programs state a wrong size.
+    rows = islice(sheet.iter_rows(values_only=True), _SHEET_ROWS)
+    for number, values in enumerate(rows, start=1):
+        cells = [_cell_text(value) for value in values]
+        if any(map(str.strip, cells)):
+            yield number, cells
+
+
+def _cell_text(value: object) -> str:
+    if isinstance(value, float):
+        # A fourth decimal keeps a true 1.234 from passing for a thousand and more.
+        return repr(value) + "0" * (repr(value)[-4:-3] == ".")
+    if isinstance(value, datetime):
+        # A date is a fraction of days in a sheet, so it may fall just short of its second.
+        return (value + timedelta(seconds=0.5)).isoformat(" ", "seconds")
+    if isinstance(value, time):
+        return _cell_text(datetime.combine(datetime.min, value))[11:]
+    return "" if value is None else str(value)

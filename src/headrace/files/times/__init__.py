@@ -1,0 +1,1 @@
+"""Dates, time stamps and intervals as files write them."""

@@ -1,0 +1,1 @@
+"""Output that is written whole or not at all."""

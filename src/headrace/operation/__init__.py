@@ -1,0 +1,1 @@
+"""One day of operation: what is known when, running the river, and the state it leaves."""

@@ -1,0 +1,88 @@
+"""A case taken up later in its horizon, from the state that an earlier schedule left."""
+
+from dataclasses import replace
+from datetime import datetime
+from typing import Self
+
+import numpy as np
+from pydantic import Field
+
+from headrace.case.base import Floats, Frozen
+from headrace.case.case import Case, past_flow_m3s
+from headrace.case.grid import iso_time
+from headrace.case.schedule import Schedule
+from headrace.case.situation import PlantState, StorageState
+from headrace.dispatch.river import past_steps
+
+MEASURED = {"volume_hm3", "past_discharge_m3s", "past_spill_m3s"}
+
+
+class State(Frozen):
+    """The river at an instant. Past flows hold the water in transit, the ramps' starting points
+    and how long each plant has run or rested."""
+
+    plants: dict[str, PlantState]
+    storages: dict[str, StorageState] = Field(default_factory=dict)
+
+    @classmethod
+    def of(cls, case: Case) -> Self:
+        stores = zip(case.cascade.storages, case.storage_states, strict=True)
+        return cls(
+            plants=case.situation.plants, storages={one.name: state for one, state in stores}
+        )
+
+    @classmethod
+    def after(cls, case: Case, schedule: Schedule, steps: int) -> Self:
+        """Where the first steps of a schedule lead."""
+        plants = {}
+        for index, (plant, state) in enumerate(zip(case.cascade.plants, case.states, strict=True)):
+            depth = past_steps(plant, case.grid.step_minutes)
+            turbined, spilled = schedule.discharge_m3s[index], schedule.spill_m3s[index]
+            plants[plant.name] = PlantState(
+                volume_hm3=max(schedule.volume_hm3[index, steps - 1], 0),
+                past_discharge_m3s=_latest(state.past_discharge_m3s, turbined[:steps], depth),
+                past_spill_m3s=_latest(state.past_spill_m3s, spilled[:steps], depth),
+            )
+        storages = {}
+        for store in case.cascade.storages:
+            energy_mwh = schedule.assets[store.name]["stored_mwh"][steps - 1]
+            storages[store.name] = StorageState(energy_mwh=min(energy_mwh, store.capacity_mwh))
+        return cls(plants=plants, storages=storages)
+
+    @property
+    def volume_hm3(self) -> float:
+        return sum(plant.volume_hm3 for plant in self.plants.values())
+
+
+def _latest(past: float | tuple[float, ...], flow_m3s: Floats, depth: int) -> tuple[float, ...]:
+    return tuple(np.append(past_flow_m3s(past, depth), flow_m3s)[-depth:].tolist())
+
+
+def taken_up(case: Case, start_s: int, state: State, sold_mw: Floats) -> Case:
+    """The rest of a case's horizon from an instant, with the same forecasts and final targets.
+
+    `sold_mw` is the commitment in each step from then to a midnight; the next bids follow it.
+    """
+    grid, own = case.grid, State.of(case)
+    first = (start_s - grid.start_s) // (60 * grid.step_minutes)
+
+    def moment(step: int) -> datetime:
+        return datetime.fromisoformat(iso_time(grid.edges_s[step], grid.timezone))
+
+    later = case.with_situation(
+        start=moment(first),
+        horizon_hours=(grid.steps - first) * grid.step_minutes / 60,
+        plants={
+            name: plant.model_copy(update=state.plants[name].model_dump(include=MEASURED))
+            for name, plant in own.plants.items()
+        },
+        storages={
+            name: store.model_copy(update={"energy_mwh": state.storages[name].energy_mwh})
+            for name, store in own.storages.items()
+        },
+    ).with_market(delivery_start=moment(first + len(sold_mw)), delivery_end=None)
+    return replace(
+        later.map_ensembles(lambda whole: whole.map(lambda series: series[..., first:])),
+        commitment_mw=np.pad(sold_mw, (0, grid.steps - first - len(sold_mw))),
+        fixed_generation_mw=case.fixed_generation_mw[first:],
+    )

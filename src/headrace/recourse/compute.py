@@ -1,0 +1,124 @@
+"""Where batches are solved: Dask's threads on this machine, or a Dask cluster."""
+
+import math
+import os
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, Protocol
+
+import pandas as pd
+
+from headrace.case.base import Progress, no_progress
+from headrace.case.case import Case
+from headrace.case.errors import HeadraceError, InputError
+from headrace.recourse.batches import Batch, Point, make_batches, solve_batch
+from headrace.solver.effort import Effort
+
+CONNECT_SECONDS, WORKER_SECONDS = 5, 60
+
+
+class Checkpoints(Protocol):
+    """Solved batches, kept by a hash of all their inputs."""
+
+    def get(self, key: str) -> pd.DataFrame | None: ...
+
+    def put(self, key: str, rows: pd.DataFrame) -> None: ...
+
+
+def core_count() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@dataclass(frozen=True)
+class Compute:
+    scheduler: str | None = None
+    """The address of a running Dask scheduler; without it the work stays in this process."""
+    workers: int | None = None
+    """Local threads; by default one a core. HiGHS releases the interpreter while it solves."""
+    checkpoints: Checkpoints | None = None
+    progress: Progress = no_progress
+
+    def solve(
+        self,
+        case: Case,
+        points: Sequence[Point],
+        effort: Effort,
+        label: str,
+        point_seconds: float = math.inf,
+    ) -> pd.DataFrame:
+        """The rows of `solve_batch` for all points, in their order."""
+        # Identical batches have one key, so each name also has a number.
+        batches = {
+            f"{batch.key}-{number}": batch
+            for number, batch in enumerate(make_batches(case, points, effort, point_seconds))
+        }
+        solved: dict[str, pd.DataFrame] = {}
+
+        def keep(name: str, rows: pd.DataFrame, *, new: bool = True) -> None:
+            if new and self.checkpoints is not None:
+                self.checkpoints.put(batches[name].key, rows)
+            solved[name] = rows.set_axis(batches[name].positions)
+            self.progress(label, sum(map(len, solved.values())), len(points))
+
+        self.progress(label, 0, len(points))
+        if self.checkpoints is not None:
+            for name, batch in batches.items():
+                if (rows := self.checkpoints.get(batch.key)) is not None:
+                    keep(name, rows, new=False)
+        if missing := {name: batch for name, batch in batches.items() if name not in solved}:
+            (self._on_cluster if self.scheduler else self._on_threads)(missing, keep)
+        return pd.concat(solved.values()).sort_index().reset_index(drop=True)
+
+    def _on_threads(
+        self, batches: dict[str, Batch], keep: Callable[[str, pd.DataFrame], None]
+    ) -> None:
+        from dask.callbacks import Callback
+        from dask.threaded import get
+
+        graph = {name: (partial(solve_batch, batch),) for name, batch in batches.items()}
+        callback = Callback(posttask=lambda name, rows, *_: keep(name, rows))
+        workers = self.workers or core_count()
+        get(graph, list(graph), num_workers=workers, callbacks=[callback._callback])
+
+    def _on_cluster(
+        self, batches: dict[str, Batch], keep: Callable[[str, pd.DataFrame], None]
+    ) -> None:
+        from distributed import KilledWorker, as_completed
+        from distributed.client import FutureCancelledError
+
+        with self._client() as client:
+            names = {
+                client.submit(partial(solve_batch, batch), key=f"q-{name}"): name
+                for name, batch in batches.items()
+            }
+            try:
+                for future in as_completed(names, loop=client.loop):
+                    keep(names[future], future.result())
+            except (KilledWorker, FutureCancelledError, ImportError, OSError) as error:
+                raise HeadraceError(
+                    f"The Dask cluster at {self.scheduler} failed: {error} Check that it runs and "
+                    "that each worker has this version of Headrace, then run again."
+                ) from error
+
+    @contextmanager
+    def _client(self) -> Iterator[Any]:
+        from distributed import Client
+
+        try:
+            client = Client(self.scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise InputError(
+                f"scheduler: no Dask scheduler answers at {self.scheduler}. Start one with "
+                "`dask scheduler`, correct the address, or leave it out to solve on this machine."
+            ) from error
+        with client:
+            try:
+                client.wait_for_workers(1, timeout=WORKER_SECONDS)
+            except TimeoutError as error:
+                raise InputError(
+                    f"scheduler: {self.scheduler} has no worker. Start some with "
+                    f"`dask worker {self.scheduler}`."
+                ) from error
+            yield client

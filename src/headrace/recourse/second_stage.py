@@ -1,0 +1,121 @@
+"""The second stage: the true Q of Eq. 4, one scenario after another on a warm solver."""
+
+import threading
+import time
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from headrace.case.base import Floats
+from headrace.case.ensemble import Scenario
+from headrace.case.errors import OutOfTimeError
+from headrace.dispatch.compiled import Dispatch
+from headrace.solver.discrete import solve_discrete
+from headrace.solver.effort import HIGHS, Effort, Solver
+from headrace.solver.highs import Highs
+from headrace.solver.program import Solution, Status
+from headrace.solver.solvers import new_solver
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """The best that can be done in one scenario. Arrays have one value a delivery period."""
+
+    value_eur: float
+    """Q, less the price of broken limits if there is no feasible dispatch."""
+    penalised: bool
+    bound_eur: float
+    """The value of the relaxation, which is concave in the bids."""
+    slopes_eur_per_mw: Floats
+    """A supergradient of the relaxation in the bids."""
+    bids_mw: Floats
+    seconds: float
+    values: Floats
+    dispatch: Dispatch
+
+
+class WarmStart:
+    """A case's dispatch and the optimal basis of its reference, from which solvers set out."""
+
+    def __init__(self, dispatch: Dispatch, solver: str = HIGHS, basis: Any = None) -> None:
+        self.dispatch, self._solver = dispatch, solver
+        if basis is None and solver == HIGHS:
+            cold = Highs()
+            cold.solve(dispatch.program(dispatch.case.reference), Effort())
+            basis = cold.basis
+        self._basis, self._lock = basis, threading.Lock()
+        self._soft: WarmStart | None = None
+
+    def new_solver(self) -> Solver:
+        solver = new_solver(Effort(self._solver))
+        solver.basis = self._basis
+        return solver
+
+    def softened(self) -> "WarmStart":
+        with self._lock:
+            self._soft = self._soft or WarmStart(self.dispatch.softened(), self._solver)
+            return self._soft
+
+
+class Recourse:
+    """Solves scenarios of one case. The nearer each is to the one before, the faster."""
+
+    def __init__(self, start: WarmStart, effort: Effort) -> None:
+        self.effort, self._start = effort, start
+        self._hard = start.dispatch, start.new_solver()
+        self._soft: tuple[Dispatch, Solver] | None = None
+        # The last inflows that no dispatch could cope with, whatever the bids.
+        self._hopeless: Floats | None = None
+
+    @property
+    def solver_seconds(self) -> float:
+        return self._hard[1].seconds + (self._soft[1].seconds if self._soft else 0.0)
+
+    def solve(
+        self, scenario: Scenario, bids_mw: Floats | None, *, relaxed: bool = False
+    ) -> Outcome:
+        """Q for these bids or, without them, the revenue with perfect foresight."""
+        began, solved = time.perf_counter(), None
+        dispatch, solver = self._hard
+        if self._hopeless is None or not np.array_equal(scenario.inflow_m3s, self._hopeless):
+            solved = self._attempt(dispatch, solver, scenario, bids_mw, relaxed)
+        if penalised := solved is None:
+            # Without a band on the imbalance, only the water is to blame.
+            if dispatch.case.situation.market.imbalance_mw is None:
+                self._hopeless = scenario.inflow_m3s
+            soft = self._start.softened()
+            self._soft = self._soft or (soft.dispatch, soft.new_solver())
+            dispatch, solver = self._soft
+            solved = self._attempt(dispatch, solver, scenario, bids_mw, relaxed)
+        assert solved is not None, "an elastic dispatch is always feasible"
+        relaxation, valid = solved
+        columns = dispatch.bid_columns
+        value = dispatch.value_eur(valid.values, scenario)
+        return Outcome(
+            value_eur=value,
+            penalised=penalised,
+            bound_eur=value + relaxation.objective - valid.objective,
+            slopes_eur_per_mw=relaxation.reduced_costs[columns],
+            bids_mw=valid.values[columns],
+            seconds=time.perf_counter() - began,
+            values=valid.values,
+            dispatch=dispatch,
+        )
+
+    def _attempt(
+        self,
+        dispatch: Dispatch,
+        solver: Solver,
+        scenario: Scenario,
+        bids_mw: Floats | None,
+        relaxed: bool,
+    ) -> tuple[Solution, Solution] | None:
+        program = dispatch.program(scenario, bids_mw)
+        valid = relaxation = solver.solve(program, self.effort)
+        if relaxation.found and not relaxed:
+            problem = dispatch.problem(program)
+            valid = solve_discrete(problem, solver, self.effort, relaxation, quick=True)
+        if valid.status == Status.TIME_LIMIT:
+            raise OutOfTimeError("The time limit came during a solve of the second stage.")
+        return (relaxation, valid) if valid.found else None

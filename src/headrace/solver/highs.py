@@ -1,0 +1,175 @@
+"""HiGHS, kept warm from one solve to the next."""
+
+import time
+from typing import Any
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from headrace.case.base import Floats, Ints
+from headrace.case.errors import HeadraceError
+from headrace.solver.effort import Effort
+from headrace.solver.program import Program, Solution, Status
+
+_Model = highspy.HighsModelStatus
+_INFEASIBLE = (_Model.kInfeasible, _Model.kUnboundedOrInfeasible)
+_STOPPED = {_Model.kTimeLimit: Status.TIME_LIMIT, _Model.kSolutionLimit: Status.FEASIBLE}
+
+
+class Highs:
+    """A solver that is passed only what differs from the last program, and so keeps its basis."""
+
+    def __init__(self) -> None:
+        self.seconds = 0.0
+        self._program: Program | None = None
+        self._next_basis: Any = None
+        self._highs = highspy.Highs()
+        self._set(output_flag=False, threads=1)
+
+    @property
+    def basis(self) -> Any:
+        return self._highs.getBasis()
+
+    @basis.setter
+    def basis(self, basis: Any) -> None:
+        self._next_basis = basis
+
+    def solve(
+        self,
+        program: Program,
+        effort: Effort,
+        start: Floats | None = None,
+        nodes: int | None = None,
+    ) -> Solution:
+        if effort.seconds_left <= 0:
+            return Solution.none(Status.TIME_LIMIT)
+        self._pass(program)
+        integer = bool(program.integer.any())
+        # Presolve finds next to nothing in the relaxed dispatch, and takes a fifth of its time.
+        self._set(presolve="on" if integer else "off")
+        if integer:
+            self._set(mip_rel_gap=effort.gap or 0.0, mip_feasibility_tolerance=1e-8)
+            self._set(mip_max_nodes=highspy.kHighsIInf if nodes is None else nodes)
+        if start is not None:
+            self._highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+        status = self._run(effort, integer)
+        if status not in (_Model.kOptimal, *_INFEASIBLE, *_STOPPED):
+            # A warm start can stall on rounding errors where a cold one does not.
+            self._highs.clearSolver()
+            self._set(presolve="on")
+            status = self._run(effort, integer)
+        return self._read(status, integer)
+
+    def _set(self, **options: Any) -> None:
+        for name, value in options.items():
+            self._highs.setOptionValue(name, value)
+
+    def _run(self, effort: Effort, integer: bool) -> Any:
+        # The simplex counts its limit from the first solve of this instance.
+        spent = 0.0 if integer else self._highs.getRunTime()
+        self._set(time_limit=spent + max(effort.seconds_left, 1e-3))
+        began = time.perf_counter()
+        self._highs.run()
+        self.seconds += time.perf_counter() - began
+        return self._highs.getModelStatus()
+
+    def _read(self, status: Any, integer: bool) -> Solution:
+        if status in _INFEASIBLE:
+            return Solution.none(Status.INFEASIBLE)
+        if status != _Model.kOptimal and status not in _STOPPED:
+            raise HeadraceError(
+                f"HiGHS stopped with '{self._highs.modelStatusToString(status)}'. Look for numbers "
+                "of the wrong magnitude in the case, or try another solver."
+            )
+        info, outcome = self._highs.getInfo(), _STOPPED.get(status, Status.OPTIMAL)
+        valid = info.primal_solution_status == highspy.kSolutionStatusFeasible
+        if outcome != Status.OPTIMAL and not (integer and valid):
+            return Solution.none(outcome)
+        point, objective = self._highs.getSolution(), info.objective_function_value
+        if integer:
+            none = np.empty(0)
+            return Solution(
+                outcome, _array(point.col_value), objective, info.mip_dual_bound, none, none
+            )
+        duals = _array(point.row_dual), _array(point.col_dual)
+        return Solution(outcome, _array(point.col_value), objective, objective, *duals)
+
+    def _pass(self, new: Program) -> None:
+        old, self._program = self._program, new
+        if old is None or new.integer.any() or old.integer.any() or not _extends(new, old):
+            self._load(new)
+        else:
+            self._change(new, old)
+        basis, self._next_basis = self._next_basis, None
+        if isinstance(basis, np.ndarray):
+            basis = _basis_from(basis, new)
+        if basis is not None and basis.valid:
+            self._highs.setBasis(basis)
+
+    def _load(self, program: Program) -> None:
+        matrix = program.matrix
+        self._highs.passModel(
+            *(program.width, matrix.shape[0], matrix.nnz),
+            *(int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMaximize)),
+            *(program.constant, program.cost, program.low, program.high),
+            *(program.row_low, program.row_high, *_packed(matrix)),
+            program.integer.astype(np.int32),
+        )
+
+    def _change(self, new: Program, old: Program) -> None:
+        highs, (rows, width) = self._highs, old.matrix.shape
+        if new.width > width:
+            added = new.cost[width:], new.low[width:], new.high[width:]
+            starts = np.zeros(new.width - width, dtype=np.int32)
+            highs.addCols(len(starts), *added, 0, starts, starts[:0], np.empty(0))
+        if len(new.row_low) > rows:
+            below, ends = new.matrix[rows:], (new.row_low[rows:], new.row_high[rows:])
+            highs.addRows(below.shape[0], *ends, below.nnz, *_packed(below))
+        for change, names in (
+            (highs.changeColsCost, ("cost",)),
+            (highs.changeColsBounds, ("low", "high")),
+            (highs.changeRowsBounds, ("row_low", "row_high")),
+        ):
+            pairs = [(getattr(new, name), getattr(old, name)) for name in names]
+            moved = np.any([now[: len(before)] != before for now, before in pairs], axis=0)
+            if len(places := np.flatnonzero(moved).astype(np.int32)):
+                change(len(places), places, *(now[places] for now, _ in pairs))
+        highs.changeObjectiveOffset(new.constant)
+
+
+def basis_codes(basis: Any) -> Ints:
+    """A basis as plain numbers, which a solver takes in its place; empty if there is none."""
+    statuses = [] if basis is None else [*basis.col_status, *basis.row_status]
+    return np.array([int(status) for status in statuses], dtype=np.int64)
+
+
+def _basis_from(codes: Ints, program: Program) -> Any:
+    """None if the codes are for a program of another size. HiGHS mends any other misfit."""
+    if len(codes) != program.width + len(program.row_low):
+        return None
+    kinds = {int(kind): kind for kind in highspy.HighsBasisStatus.__members__.values()}
+    statuses, basis = [kinds[code] for code in codes.tolist()], highspy.HighsBasis()
+    basis.col_status, basis.row_status = statuses[: program.width], statuses[program.width :]
+    basis.valid = basis.alien = True
+    return basis
+
+
+def _array(values: list[float]) -> Floats:
+    return np.fromiter(values, dtype=float, count=len(values))
+
+
+def _packed(matrix: sparse.csr_array) -> tuple[Any, Any, Floats]:
+    return matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32), matrix.data
+
+
+def _extends(new: Program, old: Program) -> bool:
+    """Whether `new` has the matrix of `old`, perhaps with more rows and columns."""
+    if new.matrix is old.matrix:
+        return True
+    parts = [
+        (getattr(new.matrix, name), getattr(old.matrix, name))
+        for name in ("indptr", "indices", "data")
+    ]
+    same = all(np.array_equal(now[: len(before)], before) for now, before in parts)
+    return same and new.width >= old.width

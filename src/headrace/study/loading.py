@@ -1,0 +1,66 @@
+"""What several stages read: the records, the three sets of members, and where to solve."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+from headrace.case.base import Progress
+from headrace.case.case import Case
+from headrace.case.errors import InputError
+from headrace.files.documents.case import load_case
+from headrace.files.documents.checkpoints import FolderCheckpoints
+from headrace.files.documents.records import load_records
+from headrace.forecast.prepare import Forecaster
+from headrace.planner.comparison import Sample
+from headrace.recourse.compute import Compute
+from headrace.study import layout
+from headrace.study.handover import Labels, Split, load_json
+from headrace.study.params import Params
+from headrace.surrogate.scenarios import central_weight
+
+
+def with_history_notes(case: Case) -> Case:
+    notes = case.situation.note, *load_json(layout.HISTORY / "labels.json", Labels).notes
+    return case.with_situation(note=" ".join(filter(None, notes)) or None)
+
+
+def forecaster_for(params: Params) -> Forecaster:
+    """Of the study's records, which are checked to reach its day."""
+    forecaster = Forecaster(load_records(Path(params.source.records or layout.GENERATED)))
+    try:
+        forecaster.require_day(params.case.day)
+    except InputError as error:
+        raise InputError(f"{layout.PARAMS}, case.day: {error}") from error
+    return forecaster
+
+
+def learning_case(params: Params) -> Case:
+    """The members to learn from, with α₀ set."""
+    case = replace(load_case(layout.CASE), warnings=_split().warnings)
+    if params.source.case:
+        return case
+    weight = params.case.reference_weight
+    return case.with_situation(
+        reference_weight=central_weight(case) if weight == "central" else weight
+    )
+
+
+def held_out_sample(name: str, case: Case, count: int | None, seed: int) -> Sample:
+    """Scenarios of the `choosing` or the `proof` members; by default one a member."""
+    if not _split().held_out:
+        return Sample.whole(case)
+    held = case.with_ensembles(**load_case(layout.HELD_OUT / name).ensembles)
+    return Sample.drawn(held, count or max(held.shape), seed)
+
+
+@contextmanager
+def resumable(stage: str, params: Params, progress: Progress) -> Iterator[Compute]:
+    """What is solved inside is kept until the block ends well."""
+    folder, machines = layout.CHECKPOINTS / stage, params.compute
+    yield Compute(machines.scheduler, machines.workers, FolderCheckpoints(folder), progress)
+    FolderCheckpoints(folder).clear()
+
+
+def _split() -> Split:
+    return load_json(layout.HELD_OUT / "split.json", Split)

@@ -1,0 +1,193 @@
+"""The content of `params.yaml`, one model a section."""
+
+from datetime import date
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt, model_validator
+
+from headrace.case.base import Frozen
+from headrace.files.documents.yaml_file import load_yaml
+from headrace.forecast.settings import CaseSettings
+from headrace.planner.options import Options
+from headrace.planner.training import Training
+from headrace.solver.effort import HIGHS
+from headrace.study import layout
+from headrace.tracking.promotion import Gate
+
+Share = Annotated[float, Field(ge=0, le=1)]
+
+
+class Source(Frozen):
+    """What the study runs on. With neither key, generated records."""
+
+    records: str | None = None
+    """A folder of your own records."""
+    case: str | None = None
+    """A folder with your own finished case. It keeps its situation, members and history."""
+
+    @model_validator(mode="after")
+    def _one(self) -> Self:
+        if self.records and self.case:
+            raise ValueError("both records and case are given; set one of them to null")
+        return self
+
+    @property
+    def kind(self) -> str:
+        return "case" if self.case else "records" if self.records else "generated"
+
+
+class Generated(Frozen):
+    """The records that are generated for `data/cascade.yaml` when no source is given."""
+
+    first_day: date = date(2011, 1, 9)
+    """Their first day."""
+    last_day: date = date(2017, 12, 31)
+    """Their last day."""
+    seed: NonNegativeInt = 0
+    """Chooses the weather and the prices."""
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.last_day < self.first_day:
+            raise ValueError("last_day is before first_day; swap them")
+        return self
+
+
+class Morning(CaseSettings):
+    """The case that is prepared from records."""
+
+    day: date = date(2014, 4, 26)
+    """The day on which the bids for the next one are made."""
+    reference_weight: Share | Literal["central"] = 0.5  # type: ignore[assignment]
+    """α₀, the weight of the reference; `central` is the share of the scenarios around it."""
+
+    @property
+    def settings(self) -> CaseSettings:
+        """Without α₀, on which Q does not depend: the stages that need it set it."""
+        return CaseSettings(**self.model_dump(exclude={"day", "reference_weight"}))
+
+
+class HeldOut(Frozen):
+    """Further members of each ensemble, drawn from records. No model learns from them."""
+
+    choosing_members: Annotated[int, Field(ge=2)] = 30
+    """Those on which models are tuned and promoted."""
+    proof_members: Annotated[int, Field(ge=2)] = 40
+    """Those on which the bids are finally judged."""
+
+
+class Past(Frozen):
+    """The past days from which candidate bids are taken."""
+
+    days: NonNegativeInt = 1000
+    """How many. With too few, the candidates are the optima of single scenarios."""
+
+
+class Design(Frozen):
+    """The points at which the true Q is solved."""
+
+    points: PositiveInt = 1000
+    """Size of the Latin hypercube, before duplicates are removed."""
+    foresight_candidates: Annotated[int, Field(ge=2)] = 20
+    """Candidate bids of a case without history."""
+    point_time_limit: PositiveFloat | None = None
+    """Time allowed to a point, in multiples of the deterministic plan's; the paper suggests 2."""
+    seed: NonNegativeInt = 0
+    """Chooses the hypercube."""
+
+
+class Solving(Frozen):
+    """How every dispatch is solved."""
+
+    solver: str = HIGHS
+    """`highs`, or the Pyomo name of another installed solver."""
+    gap: Share | None = None
+    """Relative gap at which an integer solve may stop; by default 0 if small and 0.005 if large."""
+    allow_violations: bool = True
+    """If the limits cannot all be kept, go on with the plan that breaks them least."""
+
+
+class Bidding(Frozen):
+    """What is bid, and for which objective."""
+
+    bid_points: Annotated[int, Field(ge=1, le=64)] = 7
+    """Points of each period's bid curve; 1 is a fixed quantity, as in the paper."""
+    cvar_weight: Share = 0
+    """Weight of the worst scenarios' mean revenue (CVaR) against that of all."""
+    cvar_share: Annotated[float, Field(gt=0, le=1)] = 0.1
+    """The share of the scenarios that counts as worst."""
+    seed: NonNegativeInt = 0
+    """Chooses the working scenarios, the samples and Optuna's trials."""
+
+
+class Families(Frozen):
+    """The search for each family of surrogates."""
+
+    choosing_scenarios: Annotated[int, Field(ge=2)] = 30
+    """Scenarios of the choosing members on which a model's gain is measured."""
+    linear: Training = Training(trials=30)
+    """The paper's linear model of principal components."""
+    cuts: Training = Training(trials=4)
+    """Planes from the duals of the second stage."""
+    learned: Training = Training(trials=4)
+    """A model learned with scikit-learn."""
+
+
+class Proof(Frozen):
+    """The assessment on the proof members."""
+
+    scenarios: Annotated[int, Field(ge=2)] = 80
+    """Scenarios in which each model's bids are solved."""
+
+
+class Frontier(Frozen):
+    """Expected revenue against risk."""
+
+    cvar_weights: tuple[Share, ...] = (0, 0.5, 1)
+    """The weights at which bids are made; `[]` skips the frontier."""
+
+
+class Sending(Frozen):
+    """What goes out."""
+
+    fall_back: bool = True
+    """Send the deterministic bids unless the champion's beat them on the proof members."""
+
+
+class Machines(Frozen):
+    """Where the design and the assessment are solved. A change reruns nothing."""
+
+    scheduler: str | None = None
+    """The address of a running Dask scheduler; without it, this machine."""
+    workers: PositiveInt | None = None
+    """Threads on this machine; by default one a core."""
+
+
+class Params(Frozen):
+    """The settings of a study."""
+
+    format_version: Literal[1] = 1
+    """Version of this file's format."""
+    source: Source = Source()
+    generated: Generated = Generated()
+    case: Morning = Morning(quantity_tick_mw=0.1)
+    held_out: HeldOut = HeldOut()
+    history: Past = Past()
+    design: Design = Design()
+    solving: Solving = Solving()
+    bidding: Bidding = Bidding()
+    training: Families = Families()
+    gate: Gate = Gate()
+    assessment: Proof = Proof()
+    frontier: Frontier = Frontier()
+    plan: Sending = Sending()
+    compute: Machines = Machines()
+
+    @property
+    def options(self) -> Options:
+        sections = self.solving, self.bidding, self.plan
+        return Options(**{key: value for section in sections for key, value in section})
+
+
+def load_params() -> Params:
+    return load_yaml(layout.PARAMS, Params)

@@ -1,0 +1,114 @@
+"""Runs always: registers the models that MLflow lacks, and writes out the champion.
+
+Planning depends on the champion's content alone. So a moved alias re-plans, and a store that had
+to be built anew does not.
+"""
+
+import hashlib
+from pathlib import Path
+
+from headrace.case.base import Progress
+from headrace.case.errors import InputError
+from headrace.files.documents.case import load_case
+from headrace.files.documents.models import load_model_file, model_bytes
+from headrace.files.writing.atomic import write_file, write_folder
+from headrace.study import layout
+from headrace.study.handover import Registered, Verdict, fingerprint, json_text
+from headrace.study.metrics import load_search, training_metrics, trial_metrics
+from headrace.study.params import Params, load_params
+from headrace.surrogate.model import Card, Purpose
+from headrace.tracking.promotion import CONTENT, INPUTS, choose, description, version_tags
+from headrace.tracking.registry import NAME, Registry, Version, load_model
+from headrace.tracking.runs import NOTE, Experiment, Run
+from headrace.tracking.store import open_store
+
+
+def run(progress: Progress) -> None:
+    params = load_params()
+    inputs = _judged_on(params)
+    with open_store(create=True) as client:
+        registry, experiment = Registry(client), Experiment(client, NAME)
+        versions = {
+            family: _version(registry, experiment, family, inputs, params)
+            for family in layout.FAMILIES
+        }
+        choice = choose(registry, inputs, params.gate)
+    champion = choice.champion
+    verdict = Verdict(str(params.gate), champion is not None and params.gate.passes(champion))
+    files: dict[str, str | bytes] = {"verdict.json": json_text(verdict)}
+    if champion:
+        files["model.npz"] = _champion_bytes(champion, versions)
+    write_folder(layout.CHAMPION, files, stale=["model.npz"])
+    registered = Registered(
+        {family: version.number for family, version in versions.items()},
+        {family: version.run_id for family, version in versions.items()},
+        champion.number if champion else None,
+        choice.by_person,
+    )
+    write_file(layout.REGISTRY, json_text(registered))
+
+
+def _judged_on(params: Params) -> str:
+    """All that a gain depends on, other than the model."""
+    files = [layout.CASE, layout.HELD_OUT / "choosing", layout.FINGERPRINTS / "method"]
+    terms = params.case.reference_weight, params.training.choosing_scenarios
+    return fingerprint(files, params.solving, params.bidding, *terms)
+
+
+def _version(
+    registry: Registry, experiment: Experiment, family: str, inputs: str, params: Params
+) -> Version:
+    """The version that holds a family's model, registered now unless it already is."""
+    path = layout.model_file(family)
+    content = fingerprint([path])
+    for version in registry.versions():
+        if (version.tags.get(CONTENT), version.tags.get(INPUTS)) == (content, inputs):
+            return version
+    card = load_model_file(path).card
+    tags = version_tags(card, content, inputs)
+    return registry.add(experiment, _training_run(card, params), path, tags, description(card))
+
+
+def _training_run(card: Card, params: Params) -> Run:
+    family, day, search = card.family, card.purpose.delivery_start[:10], load_search(card.family)
+    tags = {"family": family, **provenance(params)}
+    trials = (
+        Run(f"{family} trial {one.number}", one.parameters, trial_metrics(one), tags)
+        for one in search.trials
+    )
+    return Run(
+        f"{family} for {day}",
+        params={**card.parameters, "family": family, **dict(params.bidding)}
+        | {"bid_points": card.bid_points, **dict(getattr(params.training, family))},
+        metrics=training_metrics(card, search),
+        tags=tags | {NOTE: description(card)},
+        artifacts=files_in(layout.FIGURES / family)
+        | {"trials.csv": (layout.MODELS / family / "trials.csv").read_bytes()},
+        children=tuple(trials),
+    )
+
+
+def provenance(params: Params) -> dict[str, str]:
+    """DVC's hash of a file is the MD5 of its content."""
+    md5 = hashlib.md5(layout.DATASET.read_bytes(), usedforsecurity=False).hexdigest()
+    return {"dataset_dvc_md5": md5, "data": params.source.kind}
+
+
+def files_in(folder: Path) -> dict[str, str | bytes]:
+    files = (path for path in sorted(folder.rglob("*")) if path.is_file())
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
+
+
+def _champion_bytes(champion: Version, versions: dict[str, Version]) -> bytes:
+    """The file of one of this run's models, or else of an older one that fits the case."""
+    for family, version in versions.items():
+        if version.number == champion.number:
+            return layout.model_file(family).read_bytes()
+    model = load_model(champion.uri)
+    if reason := model.card.purpose.mismatch(Purpose.of(load_case(layout.CASE))):
+        numbers = ", ".join(str(version.number) for version in versions.values())
+        raise InputError(
+            f"Version {champion.number} was promoted by a person, but was made for {reason}. "
+            f"Run `headrace promote --release`, or promote one of the versions {numbers}."
+        )
+    return model_bytes(model)
