@@ -22,6 +22,12 @@ class Records:
     note: str | None = None
     """What in the records is generated or modelled."""
     warnings: tuple[str, ...] = ()
+    drivers_ahead: dict[str, Series] = field(default_factory=dict)
+    """Forecasts of load, wind, sun or rain. A day's values are known on the morning before."""
+    drivers_past: dict[str, Series] = field(default_factory=dict)
+    """Upstream gauges and measured weather. A value is known once its interval has ended."""
+    country: str | None = None
+    """ISO code of the country whose public holidays count; by default that of the time zone."""
 
 
 @dataclass(frozen=True, eq=False)

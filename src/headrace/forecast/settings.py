@@ -1,6 +1,6 @@
 """How a case is cut from records."""
 
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import (
     Field,
@@ -47,6 +47,8 @@ class CaseSettings(Frozen):
     """The prices of a bid curve are multiples of this."""
     seed: NonNegativeInt = 0
     """Chooses the past days that lend their errors to the members."""
+    forecast_model: Literal["ridge"] = "ridge"
+    """The model that makes the reference forecasts."""
 
     @model_validator(mode="after")
     def _a_clock(self) -> Self:

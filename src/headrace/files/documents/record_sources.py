@@ -2,13 +2,21 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from headrace.case.base import Frozen
 
 
 def _as_list(value: Any) -> Any:
     return [value] if isinstance(value, str | dict) else value
+
+
+def _known_country(code: str) -> str:
+    import holidays
+
+    if code.upper() not in holidays.list_supported_countries():
+        raise ValueError(f"no holidays are known for {code!r}. Give an ISO code such as FR or CH")
+    return code.upper()
 
 
 class Origin(Frozen):
@@ -42,3 +50,9 @@ class Sources(Frozen):
     """By plant, a gauge or a list of gauges to add up. Other plants come from `inflows.csv`."""
     generation: dict[str, Origins] = Field(default_factory=dict)
     """By farm, a series or a list of series to add up. Other farms come from `generation.csv`."""
+    drivers_ahead: dict[str, Origins] = Field(default_factory=dict)
+    """By any name, a forecast known on the morning before. They add to `drivers_ahead.csv`."""
+    drivers_past: dict[str, Origins] = Field(default_factory=dict)
+    """By any name, a gauge or measured weather. They add to `drivers_past.csv`."""
+    country: Annotated[str, AfterValidator(_known_country)] | None = None
+    """Whose public holidays the forecasts heed, such as FR; by default the time zone's country."""

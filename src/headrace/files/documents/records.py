@@ -12,6 +12,7 @@ from headrace.case.records import Records
 from headrace.case.series import Series
 from headrace.case.zones import zone_problem
 from headrace.files.documents.checks import River, placed, read_river
+from headrace.files.documents.drivers import driver_files, in_any_unit, read_drivers
 from headrace.files.documents.history import history_files, read_history
 from headrace.files.documents.limit_checks import check_limit
 from headrace.files.documents.record_sources import Origin, Sources
@@ -30,6 +31,7 @@ from headrace.files.tables.yaml_tree import Keys
 from headrace.files.writing.atomic import write_folder
 
 _CHOOSE = "Name one as 'column' in records.yaml."
+DRIVERS = ("drivers_ahead", "drivers_past")
 
 
 def load_records(folder: Path, *, fill_gaps: bool = False) -> Records:
@@ -52,16 +54,22 @@ def load_records(folder: Path, *, fill_gaps: bool = False) -> Records:
 def write_records(records: Records, folder: Path) -> None:
     """Write records so that `load_records` gives their values back."""
     zone = records.timezone
+    drivers = {stem: driver_files(stem, getattr(records, stem), zone) for stem in DRIVERS}
+    origins = {stem: placed for stem, (_, placed) in drivers.items() if placed}
+    stated = {"timezone": zone, "note": records.note, "country": records.country, **origins}
     files = {
         "cascade.yaml": yaml_text(records.cascade),
-        "records.yaml": yaml_text(Sources(timezone=zone, note=records.note)),
+        "records.yaml": yaml_text(Sources.model_validate(stated)),
+        **{name: text for texts, _ in drivers.values() for name, text in texts.items()},
         "prices.csv": series_csv({PRICE: records.prices_eur_mwh}, zone),
         "inflows.csv": series_csv(records.inflows_m3s, zone),
         **history_files(records.history, zone),
     }
     if records.generation_mw:
         files["generation.csv"] = series_csv(records.generation_mw, zone)
-    write_folder(folder, files, stale=("generation.csv", "history.csv"))
+    write_folder(
+        folder, files, stale=("generation.csv", "history.csv", *(f"{stem}.csv" for stem in DRIVERS))
+    )
 
 
 def _read_sources(folder: Path, findings: Findings) -> Document[Sources]:
@@ -95,6 +103,7 @@ class _Reader:
             return None
         inflows = self._by_name("inflows", river.plants, Kind.FLOW)
         generation = self._by_name("generation", river.farms, Kind.POWER)
+        ahead, past = map(self._drivers, DRIVERS)
         for name, series in inflows.items():
             place = f"{self.folder}, inflow of {quoted(name)}"
             findings.doubts += flow_doubts(series, place, zone, river.plant(name))
@@ -104,7 +113,18 @@ class _Reader:
                 check_limit(limit, zone, findings)
         if findings.problems or cascade is None:
             return None
-        return Records(cascade, zone, prices, inflows, generation, history, self.sources.note)
+        return Records(
+            cascade,
+            zone,
+            prices,
+            inflows,
+            generation,
+            history,
+            self.sources.note,
+            drivers_ahead=ahead,
+            drivers_past=past,
+            country=self.sources.country,
+        )
 
     def _prices(self) -> Series:
         origin = self.sources.prices
@@ -137,6 +157,19 @@ class _Reader:
                 found |= self._columns(stem, rest, mapped, kind)
         return {name: found[name] for name in names if name in found}
 
+    def _drivers(self, stem: str) -> dict[str, Series]:
+        """Their gaps are never filled: a value interpolated from later ones was not yet known."""
+        found: dict[str, Series] = {}
+        with self.findings.collecting():
+            if path := find(self.folder, stem, TABLES, self.findings):
+                source = self._open(path, None)
+                _refuse_members(source, source.offers)
+                found = read_drivers(source, self.findings)
+        for key, origins in getattr(self.sources, stem).items():
+            with self.findings.collecting():
+                found[key] = summed([self._origin(one, (stem, key), None) for one in origins])
+        return found
+
     def _columns(
         self, stem: str, names: list[str], mapped: list[str], kind: Kind
     ) -> dict[str, Series]:
@@ -149,7 +182,7 @@ class _Reader:
             for offer, track in zip(offers, tracks, strict=True)
         }
 
-    def _origin(self, origin: Origin, key: Key, kind: Kind) -> Series:
+    def _origin(self, origin: Origin, key: Key, kind: Kind | None) -> Series:
         if origin.timezone and (problem := zone_problem(origin.timezone)):
             raise InputError(f"{self.document.place(key)}: {problem}")
         tracks, local = [], Findings()
@@ -158,7 +191,8 @@ class _Reader:
                 source = self._open(path, origin.timezone)
                 offers = one_series(source, origin.column, _CHOOSE, self.findings)
                 _refuse_members(source, offers)
-                tracks += source.tracks([of_member(source, offers, REFERENCE)], kind)
+                offer = of_member(source, offers, REFERENCE)
+                tracks += source.tracks([offer if kind else in_any_unit(source, offer)], kind)
         local.raise_problems()
         series = joined(tracks, self.sources.timezone)
         return replace(series, values=origin.scale * series.values)

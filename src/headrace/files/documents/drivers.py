@@ -1,0 +1,56 @@
+"""Read and write the drivers of records: series of any name and unit that help the forecasts."""
+
+from dataclasses import replace
+
+from headrace.case.findings import Findings
+from headrace.case.names import listed
+from headrace.case.series import Series
+from headrace.files.documents.record_sources import Origin
+from headrace.files.series.csv_output import series_csv
+from headrace.files.series.reader import Offer, Source
+from headrace.files.tables.numbers import NO_VALUE
+from headrace.files.tables.table import matches
+
+
+def in_any_unit(source: Source, offer: Offer) -> Offer:
+    """Let a series pass whose unit Headrace does not convert, such as mm or °C."""
+    unit = source.unit(offer)
+    return replace(offer, unit_label="") if unit and unit.kind is None else offer
+
+
+def read_drivers(source: Source, findings: Findings) -> dict[str, Series]:
+    """Read every numeric column of a file, by its header."""
+    offers = [in_any_unit(source, one) for one in source.offers if source.holds_numbers(one)]
+    names = {offer.name for offer in offers}
+    words = [
+        offer.name
+        for offer in source.offers
+        if offer.name not in names
+        and not matches(source.table.columns[offer.column], NO_VALUE).all()
+    ]
+    if words:
+        findings.doubts.append(f"{source.path}: not numbers, so not read: {listed(words)}.")
+    tracks = source.tracks(offers, None) if offers else []
+    return {offer.name: track.series for offer, track in zip(offers, tracks, strict=True)}
+
+
+def driver_files(
+    stem: str, drivers: dict[str, Series], timezone: str
+) -> tuple[dict[str, str], dict[str, list[Origin]]]:
+    """The text of each file, and the entries of `records.yaml` that name all but the first.
+
+    Drivers of another resolution get another file: a day cut into hours would seem known early.
+    """
+    by_length: dict[int, dict[str, Series]] = {}
+    for name, series in drivers.items():
+        if len(series.values):
+            length_s = int((series.ends_s - series.starts_s)[-1])
+            # Days of 23 and 25 hours are days.
+            by_length.setdefault(min(length_s, 23 * 3600), {})[name] = series
+    files, origins = {}, {}
+    for number, alike in enumerate(by_length.values(), start=1):
+        file = f"{stem}.csv" if number == 1 else f"{stem}_{number}.csv"
+        files[file] = series_csv(alike, timezone)
+        if number > 1:
+            origins |= {name: [Origin(files=(file,), column=name)] for name in alike}
+    return files, origins
