@@ -244,7 +244,7 @@ def test_the_days_of_other_code_are_not_reused(monkeypatch):
     assert inputs_key(records, asked) != key
 
 
-def test_the_interval_counts_weeks_and_not_days():
+def test_the_interval_counts_slow_swings_and_not_days():
     days = pd.date_range("2024-01-01", periods=21).date
     gains = {"deterministic": 0, "curves": np.repeat([1, 2, 3], 7), "foresight": 8}
     rows = [
@@ -254,8 +254,10 @@ def test_the_interval_counts_weeks_and_not_days():
     zeros = ("imbalance_mwh", "penalty_eur", "water_eur", "violations", "fell_back")
     table = pd.concat(rows).assign(**dict.fromkeys(zeros, 0))
     curves = Backtest("test", table, pd.DataFrame()).summary.iloc[1]
-    # Three weekly sums with a deviation of 7, and Student's t for two degrees of freedom.
-    assert curves["high_eur"] - 42 == pytest.approx(4.302653 * 7 * 3**0.5)
+    # The three slowest cosine waves, and Student's t for three degrees of freedom.
+    waves = np.sqrt(2) * np.cos(np.pi * np.outer([1, 2, 3], np.arange(21) + 0.5) / 21)
+    deviation = np.sqrt(np.mean((waves @ gains["curves"]) ** 2))
+    assert curves["high_eur"] - 42 == pytest.approx(3.182446 * deviation)
     assert (curves["gain_percent"], curves["share_of_foresight"]) == pytest.approx((2, 0.25))
     short = Backtest("test", table[table["day"] < days[3]], pd.DataFrame())
     assert short.summary["low_eur"].isna().all()

@@ -4,6 +4,8 @@ from scipy import stats
 
 from headrace.planner.comparison import Earnings, Sample, beats
 from headrace.planner.options import Options
+from headrace.report.words import certainty
+from headrace.surrogate.scenarios import split_members
 from tests.rivers import random_case
 
 CASE = random_case(0, members=12, reference_weight=0)
@@ -16,11 +18,21 @@ def gain(sample, differences):
     )
 
 
-def test_with_each_member_once_the_interval_is_student_s():
-    differences = np.random.default_rng(0).normal(3, 2, 12)
+def test_with_each_member_once_and_no_skew_the_interval_is_student_s():
+    differences = np.arange(12.0)
     result = gain(Sample.drawn(CASE, 12, 0), differences)
     expected = stats.ttest_1samp(differences, 0).confidence_interval()
     assert (result.low_eur, result.high_eur) == pytest.approx(tuple(expected))
+
+
+@pytest.mark.parametrize(("prices", "shared"), [(1, ()), (2, ("price",)), (7, ("price",)), (8, ())])
+def test_members_too_few_to_split_are_not_held_out(prices, shared):
+    case = CASE.with_ensembles(price_eur_mwh=CASE.prices.subset(np.arange(prices)))
+    learning, held = split_members(case, [1, 1], 0)
+    result = gain(Sample.drawn(held, 6, 0, seen=learning), np.arange(6.0))
+    assert (result.shared, result.held_out, result.exact) == (shared, not shared, False)
+    assert result.low_eur < result.gain_eur < result.high_eur
+    assert ("flatters" in certainty(result)) == bool(shared)
 
 
 def test_the_interval_covers_the_truth_although_scenarios_share_members():

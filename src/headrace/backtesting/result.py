@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtrit
 
-from headrace.case.base import HALF_CENT_EUR, Floats, Ints
+from headrace.case import confidence
+from headrace.case.base import HALF_CENT_EUR
 
 BASELINE = "deterministic"
 LABELS = {
@@ -19,7 +19,6 @@ LABELS = {
     "curves": "Headrace, bid curves",
     "foresight": "Perfect foresight",
 }
-LEAST_BLOCK_DAYS, MOST_BLOCK_DAYS = 2, 7
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,35 +60,13 @@ class Backtest:
         table.insert(0, "days", by_method.size())
         table.insert(0, "label", table.index.map(LABELS))
         baseline = by_method.get_group(BASELINE)
-        blocks, revenues = _blocks(baseline["stretch"]), baseline["revenue_eur"].to_numpy()
+        stretches, revenues = baseline["stretch"].nunique(), baseline["revenue_eur"].to_numpy()
         gains = [rows["revenue_eur"].to_numpy() - revenues for _, rows in by_method]
-        gain = np.sum(gains, axis=1)
-        margin = np.array([margin_eur(daily, blocks) for daily in gains])
-        ends = {"gain": gain, "low": gain - margin, "high": gain + margin}
+        spans = [confidence.of_days(daily, stretches).times(len(daily)) for daily in gains]
+        gain, low, high = np.array([(one.mean, one.low, one.high) for one in spans]).T
+        ends = {"gain": gain, "low": low, "high": high}
         for unit, scale in (("eur", 1), ("percent", 100 / (abs(revenues.sum()) or np.nan))):
             table = table.assign(**{f"{end}_{unit}": scale * eur for end, eur in ends.items()})
         room_eur = table["gain_eur"].get("foresight", np.nan)
         table["share_of_foresight"] = gain / room_eur if room_eur > HALF_CENT_EUR else np.nan
         return table.reset_index()
-
-
-def _blocks(stretches: pd.Series) -> Ints:
-    """Each day's block: a week of one stretch, or less if the run has under three weeks."""
-    length = np.clip(len(stretches) // 3, LEAST_BLOCK_DAYS, MOST_BLOCK_DAYS)
-    sizes = [
-        len(block)
-        for days in stretches.groupby(stretches).size()
-        for block in np.array_split(range(days), max(days // length, 1))
-    ]
-    return np.repeat(np.arange(len(sizes)), sizes)
-
-
-def margin_eur(gains_eur: Floats, blocks: Ints) -> float:
-    """Half the 95 % interval of the total.
-
-    Water links each day to the next, so only the sums of blocks count as independent.
-    """
-    residuals = np.bincount(blocks, gains_eur - gains_eur.mean())
-    if (count := len(residuals)) < 2:
-        return np.nan
-    return float(stdtrit(count - 1, 0.975) * np.sqrt(count / (count - 1) * residuals @ residuals))

@@ -7,7 +7,7 @@ from headrace.case.base import HALF_CENT_EUR, Floats
 
 @dataclass(frozen=True, eq=False)
 class Gain:
-    """A paired comparison on the objective of Eq. 3, by the true Q."""
+    """What bids earn above the deterministic ones in the same scenarios (Eq. 3, true Q)."""
 
     gain_eur: float
     low_eur: float
@@ -18,18 +18,27 @@ class Gain:
     foresight_eur: float | None
     """The objective if each scenario were known before bidding, when that was solved."""
     held_out: bool
-    """Whether the scenarios played no part in choosing the bids. If not, they are all there are."""
+    """Whether no member of these scenarios played a part in choosing the bids."""
     revenues_eur: Floats
     """Q of the bids in each scenario compared."""
     deterministic_revenues_eur: Floats
     penalised: int = 0
     """How many of these scenarios had no feasible dispatch for one of the two."""
+    shared: tuple[str, ...] = ()
+    """In a sample, the kinds of member (such as `price`) that also served to choose the bids."""
+
+    @property
+    def exact(self) -> bool:
+        """Whether every scenario of the case was solved, so that nothing is estimated."""
+        return not self.held_out and not self.shared
 
     @property
     def percent(self) -> float:
+        """The gain as a percentage of what the deterministic bids earn."""
         return self.as_percent(self.gain_eur)
 
     def as_percent(self, eur: float) -> float:
+        """Express an amount as a percentage of what the deterministic bids earn."""
         return 100 * eur / abs(self.deterministic_eur) if self.deterministic_eur else 0.0
 
     @property

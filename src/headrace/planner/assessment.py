@@ -126,7 +126,7 @@ def frontier(
     for done, weight in enumerate(weights):
         progress("Tracing the frontier", done, len(weights))
         planner.options = own = options.model_copy(update={"cvar_weight": weight})
-        if proof.held_out:
+        if not proof.exact:
             refined = refine_coarsely(planner.first, case, own, planner.effort)
         else:
             refined = refine_wholly(planner.first, own, planner.effort)

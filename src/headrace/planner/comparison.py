@@ -4,18 +4,19 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from scipy.special import stdtrit
 
+from headrace.case import confidence
 from headrace.case.base import HALF_CENT_EUR, Flags, Floats
 from headrace.case.case import Case
 from headrace.case.ensemble import Members
 from headrace.case.gain import Gain
+from headrace.case.uncertain import UNCERTAIN
 from headrace.planner.first_stage import Settled
 from headrace.planner.options import Options
 from headrace.recourse.pool import Pool
 from headrace.recourse.second_stage import Outcome, WarmStart
 from headrace.solver.effort import Effort
-from headrace.surrogate.scenarios import LEAST_MEMBERS_TO_SPLIT, sample_members
+from headrace.surrogate.scenarios import sample_members
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +29,7 @@ class Earnings:
 
     @classmethod
     def of(cls, reference_eur: float, outcomes: list[Outcome]) -> Self:
+        """Collect the revenues of solved scenarios."""
         values = np.array([outcome.value_eur for outcome in outcomes])
         return cls(reference_eur, values, np.array([outcome.penalised for outcome in outcomes]))
 
@@ -38,19 +40,38 @@ class Sample:
 
     case: Case
     members: list[Members]
-    held_out: bool
-    """If not, they are all the scenarios that there are, and a mean over them is exact."""
+    exact: bool
+    """Whether they are all the scenarios that there are, so that a mean over them has no error."""
+    shared: tuple[str, ...] = ()
+    """The kinds of member that also served to choose the bids."""
 
     @classmethod
     def whole(cls, case: Case) -> Self:
-        return cls(case, case.all_members(), held_out=False)
+        """Take every scenario of a case."""
+        return cls(case, case.all_members(), exact=True)
 
     @classmethod
-    def drawn(cls, held_out: Case, count: int, seed: int) -> Self:
-        return cls(held_out, sample_members(held_out, count, seed), held_out=True)
+    def drawn(cls, held_out: Case, count: int, seed: int, *, seen: Case | None = None) -> Self:
+        """Draw scenarios of `held_out`, noting which kinds of member it shares with `seen`.
+
+        `seen` holds the members that chose the bids. A lone member is certain, and is not shared.
+        """
+        shared = tuple(
+            kind.word
+            for kind in UNCERTAIN
+            if seen is not None
+            and len(names := seen.ensembles[kind.name].names) > 1
+            and not set(names).isdisjoint(held_out.ensembles[kind.name].names)
+        )
+        return cls(held_out, sample_members(held_out, count, seed), exact=False, shared=shared)
+
+    @property
+    def held_out(self) -> bool:
+        """Whether none of the members played a part in choosing the bids."""
+        return not self.exact and not self.shared
 
     def objectives_eur(self, earnings: Earnings, options: Options) -> Floats:
-        """One number a scenario, whose mean is the objective."""
+        """Give each scenario a number, such that their mean is the objective."""
         weight, count = self.case.situation.reference_weight, len(self.members)
         utilities = options.utilities_eur(earnings.revenues_eur, np.full(count, 1 / count))
         return weight * earnings.reference_eur + (1 - weight) * utilities
@@ -62,11 +83,12 @@ class Sample:
         options: Options,
         foresight: Earnings | None = None,
     ) -> Gain:
+        """Compare the earnings of two sets of bids, scenario by scenario."""
         baseline = self.objectives_eur(deterministic, options)
         differences = self.objectives_eur(bids, options) - baseline
-        mean, margin = float(differences.mean()), self._margin(differences)
+        found = self._interval(differences)
         return Gain(
-            *(mean, mean - margin, mean + margin, float(baseline.mean())),
+            *(found.mean, found.low, found.high, float(baseline.mean())),
             foresight_eur=float(self.objectives_eur(foresight, options).mean())
             if foresight
             else None,
@@ -74,26 +96,15 @@ class Sample:
             revenues_eur=bids.revenues_eur,
             deterministic_revenues_eur=deterministic.revenues_eur,
             penalised=int((bids.penalised | deterministic.penalised).sum()),
+            shared=self.shared,
         )
 
-    def _margin(self, differences: Floats) -> float:
-        """Half the 95 % interval. Scenarios that share a member are not independent, so the
-        variance is clustered by each ensemble at once (Cameron, Gelbach and Miller, 2011)."""
-        count, errors = len(differences), differences - differences.mean()
-        if not self.held_out or count < 2:
-            return 0.0
-        variances, clusters = [], []
-        for positions in np.array(self.members).T:
-            _, cluster = np.unique(positions, return_inverse=True)
-            if (size := cluster.max() + 1) > 1:
-                sums = np.bincount(cluster, errors)
-                variances.append(size / (size - 1) * (sums**2).sum() / count**2)
-                clusters.append(size)
-        independent = errors.var(ddof=1) / count
-        variance = max(sum(variances) - (len(variances) - 1) * independent, *variances, independent)
-        # A short ensemble is taken whole, not sampled, so it does not limit what is known.
-        sampled = [size for size in clusters if size >= LEAST_MEMBERS_TO_SPLIT] or [max(clusters)]
-        return float(stdtrit(min(sampled) - 1, 0.975) * np.sqrt(variance))
+    def _interval(self, differences: Floats) -> confidence.Interval:
+        if self.exact or len(differences) < 2:
+            return confidence.Interval(*[float(differences.mean())] * 3)
+        # A shared ensemble is taken whole, not sampled, so its size does not limit what is known.
+        sampled = [kind.word not in self.shared for kind in UNCERTAIN]
+        return confidence.of_sample(differences, np.array(self.members).T[sampled])
 
 
 class Judge:
@@ -107,9 +118,11 @@ class Judge:
         self.deterministic = self.earnings(baseline)
 
     def earnings(self, settled: Settled) -> Earnings:
+        """Solve the true Q of these bids in each scenario."""
         return Earnings.of(settled.revenue_eur, self.pool.solve(settled.bids))
 
     def gain(self, settled: Settled, foresight: Earnings | None = None) -> Gain:
+        """Measure what these bids earn above the deterministic ones."""
         return self.sample.gain(self.earnings(settled), self.deterministic, self.options, foresight)
 
 

@@ -206,7 +206,7 @@ class Planner:
             candidate = replace(candidate, status=refined.status)
         self.progress("Checking the bids", 0, 2)
         count = min(max(*held.shape, LEAST_CHECKED), MOST_CHECKED)
-        judge = self._judge(Sample.drawn(held, count, options.seed))
+        judge = self._judge(Sample.drawn(held, count, options.seed, seen=learning))
         self.progress("Checking the bids", 1, 2)
         gain = judge.gain(candidate.settled)
         self.progress("Checking the bids", 2, 2)
@@ -218,7 +218,7 @@ class Planner:
         result = self.as_plan(candidate, "surrogate")
         warnings: tuple[str, ...] = ()
         if not beats(gain.gain_eur, gain.low_eur, curves=candidate.settled.bids.has_curves):
-            where = "held-out" if gain.held_out else "all"
+            where = "all" if gain.exact else "held-out" if gain.held_out else "sampled"
             why = f"the stochastic ones {_shortfall(gain.gain_eur)} on {where} scenarios"
             if self.options.fall_back:
                 result = self.fallen_back("surrogate", why, baseline_eur, candidate.status)

@@ -153,7 +153,7 @@ class Trainer:
 
     def _cuts_fitter(self, parameters: Parameters) -> Fitter:
         case, options, planner = self.case, self.options, self.planner
-        if self._choosing.held_out:
+        if not self._choosing.exact:
             size = Size(int(parameters["scenarios"]), int(parameters["rounds"]))
             refined = refine_coarsely(planner.first, case, options, planner.effort, size=size)
         else:

@@ -71,7 +71,7 @@ def _merits(assessed: Assessed, card: Card) -> list[str]:
     return [
         str(max(map(len, assessed.bids.power_mw))),
         words.eur(gain.gain_eur, signed=True),
-        words.interval(gain.low_eur, gain.high_eur) if gain.held_out else "exact",
+        "exact" if gain.exact else words.interval(gain.low_eur, gain.high_eur),
         words.number(gain.percent, 3, signed=True),
         "–" if share is None else f"{words.number(100 * share)} %",
         words.number(scores.q2, 4) if scores else "–",

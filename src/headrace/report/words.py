@@ -118,9 +118,8 @@ def gain_answer(plan: Plan) -> Answer:
         )
         return Answer(question, "Not measured", detail)
     detail = f"{number(gain.percent, 3, signed=True)} % on {OBJECTIVE}. {certainty(gain)}"
-    return Answer(
-        question, eur(gain.gain_eur, signed=True), detail, tone(gain.low_eur, gain.high_eur)
-    )
+    shown = tone(min(gain.low_eur, 0) if gain.shared else gain.low_eur, gain.high_eur)
+    return Answer(question, eur(gain.gain_eur, signed=True), detail, shown)
 
 
 def _trained(gain_eur: float, low_eur: float, high_eur: float) -> str:
@@ -147,12 +146,18 @@ def meaning(low_eur: float, high_eur: float) -> str:
 
 def certainty(gain: Gain) -> str:
     count = len(gain.revenues_eur)
-    if not gain.held_out:
+    if gain.exact:
         return f"That is exact for the case's {counted(count, 'scenario')}."
-    return (
-        f"The 95 % interval on {counted(count, 'held-out scenario')} is "
-        f"{interval(gain.low_eur, gain.high_eur)}. {meaning(gain.low_eur, gain.high_eur)}"
+    kind = "held-out scenario" if gain.held_out else "scenario"
+    told = (
+        f"The 95 % interval on {counted(count, kind)} is {interval(gain.low_eur, gain.high_eur)}."
     )
+    if gain.shared:
+        return (
+            f"{told} The {' and '.join(gain.shared)} members are too few to hold any out. They also "
+            "chose the bids, which flatters the gain: it is not proven."
+        )
+    return f"{told} {meaning(gain.low_eur, gain.high_eur)}"
 
 
 def gap_words(gap: float) -> str:

@@ -51,7 +51,7 @@ def held_out_sample(name: str, case: Case, count: int | None, seed: int) -> Samp
     if not _split().held_out:
         return Sample.whole(case)
     held = case.with_ensembles(**load_case(layout.HELD_OUT / name).ensembles)
-    return Sample.drawn(held, count or max(held.shape), seed)
+    return Sample.drawn(held, count or max(held.shape), seed, seen=case)
 
 
 @contextmanager

@@ -88,7 +88,7 @@ def description(card: Card) -> str:
     assert card.scores and card.merit
     purpose, scores, merit = card.purpose, card.scores, card.merit
     bids = f"curves of {card.bid_points} points" if card.bid_points > 1 else "fixed quantities"
-    sample = f"{merit.scenarios} held-out" if merit.held_out else f"all {merit.scenarios}"
+    sample = f"{merit.scenarios} held-out" if merit.held_out else str(merit.scenarios)
     lines = [
         f"A {card.family} surrogate for {purpose.cascade_name}, delivery from "
         f"{purpose.delivery_start} to {purpose.delivery_end}, {purpose.steps} steps of "
