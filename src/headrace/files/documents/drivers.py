@@ -47,7 +47,8 @@ def driver_files(
             length_s = int((series.ends_s - series.starts_s)[-1])
             # Days of 23 and 25 hours are days.
             by_length.setdefault(min(length_s, 23 * 3600), {})[name] = series
-    files, origins = {}, {}
+    files: dict[str, str] = {}
+    origins: dict[str, list[Origin]] = {}
     for number, alike in enumerate(by_length.values(), start=1):
         file = f"{stem}.csv" if number == 1 else f"{stem}_{number}.csv"
         files[file] = series_csv(alike, timezone)
