@@ -1,7 +1,10 @@
 """Tiny cases built in memory."""
 
+from pathlib import Path
+
 import numpy as np
 
+from headrace import load_case
 from headrace.case.cascade import Cascade
 from headrace.case.case import Case
 from headrace.case.ensemble import Ensemble
@@ -13,6 +16,11 @@ START = np.datetime64("2021-06-01T00:00")
 def at(hours):
     """The local time some hours after the start."""
     return str(START + np.timedelta64(round(60 * hours), "m"))
+
+
+def field_case(name):
+    """A small case of invented values, after a fault that users of similar tools reported."""
+    return load_case(Path(__file__).parent / "planner/field" / name)
 
 
 def plant(name="mill", volume=None, limits=(), **keys):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from headrace.planner.methods import plan
-from tests.builders import at, make_case, plant
+from tests.builders import at, field_case, make_case, plant
 
 HOUR_HM3 = 0.0036
 
@@ -135,3 +135,27 @@ def test_the_dearest_limit_is_named_with_its_marginal_cost():
     costs = solve(make_case([plant(volume=0, limits=reserved)], [10, 30], 50)).limit_costs
     assert (costs[0].rule, costs[0].hours) == ("spill_m3s >= 20", 2)
     assert costs[0].eur_per_unit == pytest.approx(40)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "own-delay-free-water",
+        "own-delay-final-volume",
+        "own-delay-water-value",
+        "own-spill-delay-free-water",
+    ],
+)
+def test_own_delays_give_no_free_water_at_the_end(name):
+    result = plan(field_case(name), "deterministic")
+    assert result.reference_revenue_eur == pytest.approx(0, abs=1e-6)
+    assert result.schedule.discharge_m3s == pytest.approx(0, abs=1e-6)
+    assert result.schedule.spill_m3s == pytest.approx(0, abs=1e-6)
+
+
+@pytest.mark.parametrize("minutes", [0, 30, 60, 150])
+def test_a_final_volume_lets_exactly_the_inflow_be_released_whatever_the_own_delay(minutes):
+    state = {"volume_hm3": 1, "final_volume_hm3": 1, "past_discharge_m3s": 20}
+    mill = plant(own_discharge_delay_minutes=minutes)
+    result = plan(make_case([mill], [10, 20, 30], 30, states={"mill": state}), "deterministic")
+    assert result.reference_revenue_eur == pytest.approx(90 * 30)

@@ -3,7 +3,7 @@ import pytest
 from headrace.case.errors import NoFeasiblePlanError
 from headrace.planner.methods import plan
 from headrace.planner.options import Options
-from tests.builders import at, make_case, plant
+from tests.builders import at, field_case, make_case, plant
 
 METHODS = ["deterministic", "surrogate", "extensive"]
 
@@ -49,7 +49,7 @@ def test_a_final_volume_out_of_reach_names_the_flow_that_drains_it():
 
 def test_a_running_minimum_can_be_what_makes_a_case_infeasible():
     no_spill = [{"quantity": "spill_m3s", "max": 0}]
-    with pytest.raises(NoFeasiblePlanError, match="mill cannot keep"):
+    with pytest.raises(NoFeasiblePlanError, match=r"(?s)mill cannot keep.*min_discharge_m3s 50"):
         plan(
             make_case([plant(volume=0, limits=no_spill, min_discharge_m3s=50)], [10], 20),
             "deterministic",
@@ -66,3 +66,56 @@ def test_allowing_violations_gives_the_least_violating_plan(method, reference_we
         ("spill_m3s >= 100", 18)
     ]
     assert result.schedule.spill_m3s[0] == pytest.approx([100, 82, 90, 100])
+
+
+def test_an_outage_that_a_ramp_and_a_minimum_forbid_names_all_three_and_no_more():
+    case = field_case("outage-then-ramp")
+    with pytest.raises(NoFeasiblePlanError) as error:
+        plan(case, "deterministic")
+    for name in ("discharge_m3s <= 0", "ramp_per_hour <= 8", "min_discharge_m3s 4"):
+        assert name in str(error.value)
+    assert "volume_hm3 <=" not in str(error.value)
+    allowed = plan(case, "deterministic", Options(allow_violations=True))
+    assert allowed.schedule.discharge_m3s[0, 4:8] == pytest.approx(0)
+    assert {one.rule for one in allowed.violations} == {"discharge_m3s ramp_per_hour <= 8"}
+
+
+def test_a_least_running_time_is_named_when_it_runs_into_an_outage():
+    outage = [{"quantity": "discharge_m3s", "max": 0, "from": at(1)}]
+    mill = plant(limits=outage, min_discharge_m3s=10, min_up_minutes=240)
+    case = make_case([mill], [10] * 3, 100, states={"mill": {"past_discharge_m3s": [0, 50]}})
+    with pytest.raises(NoFeasiblePlanError, match=r"(?s)discharge_m3s <= 0.*min_up_minutes 240"):
+        plan(case, "deterministic")
+
+
+@pytest.mark.parametrize("allow_violations", [False, True])
+@pytest.mark.parametrize(
+    ("name", "revenue_eur", "volumes_hm3", "excesses_hm3"),
+    [
+        ("start-above-max", 3000, [1.027, 0.991, 0.955], [0.027]),
+        ("start-just-above-max", 3000, [0.982, 0.946, 0.910], []),
+        ("start-below-min", 2500, [0.5, 0.5, 0.5], []),
+    ],
+)
+def test_a_reservoir_that_starts_outside_its_limits_is_planned_back(
+    name, revenue_eur, volumes_hm3, excesses_hm3, allow_violations
+):
+    result = plan(field_case(name), "deterministic", Options(allow_violations=allow_violations))
+    assert result.reference_revenue_eur == pytest.approx(revenue_eur)
+    assert result.schedule.volume_hm3[0] == pytest.approx(volumes_hm3)
+    assert [one.excess for one in result.violations] == pytest.approx(excesses_hm3)
+    assert result.status == ("violated" if excesses_hm3 else "optimal")
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_every_method_refills_a_reservoir_before_it_sells(method):
+    least = [{"quantity": "volume_hm3", "min": 0.72}]
+    case = make_case([plant(limits=least)], [90, 90, 10], 100, price_members=[20, 80])
+    result = plan(case, method)
+    assert result.schedule.discharge_m3s[0] == pytest.approx([0, 0, 100], abs=1e-6)
+
+
+def test_a_reservoir_that_never_comes_back_is_refused():
+    least = [{"quantity": "volume_hm3", "min": 50}]
+    with pytest.raises(NoFeasiblePlanError, match="volume_hm3 >= 50"):
+        plan(make_case([plant(limits=least)], [10] * 3, 10), "deterministic")

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from pyomo.common.gc_manager import PauseGC
@@ -13,6 +13,7 @@ from headrace.case.case import Case
 from headrace.case.ensemble import Scenario
 from headrace.case.fingerprint import data_fingerprint
 from headrace.case.schedule import Schedule
+from headrace.dispatch.habits import Habits
 from headrace.dispatch.model import Blueprint
 from headrace.dispatch.part import Numbers, Part, Solved
 from headrace.dispatch.river import water_mw_per_m3s
@@ -21,6 +22,7 @@ from headrace.solver.chains import Chain
 from headrace.solver.compiler import PYOMO_LOCK, compile_model
 from headrace.solver.discrete import Problem
 from headrace.solver.program import Program
+from headrace.solver.ties import Wishes
 
 _EXCESS_PRICE = "market.given.excess_price"
 
@@ -34,6 +36,17 @@ class PlacedRule:
     in_rows: bool
     target: str | None
     """The name of the given number that its bounds are measured from."""
+    slacks: Ints
+    """In an elastic model, the columns by which it is broken."""
+
+
+@dataclass(frozen=True, eq=False)
+class PlacedRunningRule:
+    """A rule of a machine, with the rows or the name of the chain that hold it."""
+
+    name: str
+    rows: Ints
+    chain: str | None
 
 
 class Structure:
@@ -49,15 +62,26 @@ class Structure:
             variable.name: Chain(columns[variable.name].reshape(steps, -1), segments)
             for variable, segments in model.chains
         }
-        # Without its holders, a rule lets the Pyomo model be freed.
+
+        def places(components: list[Any]) -> Ints:
+            return np.array([place[id(one)] for one in components], dtype=int)
+
+        # Without its components, a rule lets the Pyomo model be freed.
         self.rules = [
             PlacedRule(
-                replace(rule, holders=[], target=None),
-                places=np.array([place[id(holder)] for holder in rule.holders]),
+                replace(rule, holders=[], slacks=[], target=None),
+                places=places(rule.holders),
                 in_rows=not rule.holders[0].is_variable_type(),
                 target=None if rule.target is None else rule.target.name,
+                slacks=places(rule.slacks),
             )
             for rule in model.rules.added
+        ]
+        self.running_rules = [
+            PlacedRunningRule(
+                one.name, places(one.rows), None if one.chain is None else one.chain.name
+            )
+            for one in model.rules.running
         ]
 
 
@@ -138,6 +162,19 @@ class Dispatch:
     def chains_at(self, first_column: int) -> list[Chain]:
         """Return the discrete choices of a copy of this dispatch within a larger program."""
         return [chain.shifted(first_column) for chain in self.structure.chains.values()]
+
+    def breaking_only(self, rules: Sequence[PlacedRule], program: Program) -> Program:
+        """Return an elastic program in which no limits but these may be broken."""
+        others = np.concatenate([one.slacks for one in self.structure.rules if one not in rules])
+        return program.with_bounds(others, np.zeros(len(others)), np.zeros(len(others)))
+
+    @cached_property
+    def wishes(self) -> Wishes:
+        """What an operator prefers among plans that earn the same."""
+        wishes = Wishes(np.zeros(self.compiled.base.width))
+        for part in self.parts:
+            part.prefer(self.case, Habits(self.compiled.columns, self.case.grid.steps, wishes))
+        return wishes
 
     def excess_cost(self, scenario: Scenario) -> Floats:
         """Return the part of the program's cost that prices broken limits."""

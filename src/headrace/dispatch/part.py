@@ -14,6 +14,7 @@ from headrace.case.ensemble import Scenario
 from headrace.case.grid import TimeGrid
 from headrace.case.schedule import Schedule
 from headrace.dispatch.audit import Audit
+from headrace.dispatch.habits import Habits
 from headrace.dispatch.river import River, Term
 from headrace.dispatch.rules import Rules
 from headrace.solver.chains import Chain
@@ -114,6 +115,9 @@ class Part:
     def power_range_mw(self, case: Case) -> tuple[float, float]:
         """Return the least and the most power that it could put into the grid."""
         return 0, 0
+
+    def prefer(self, case: Case, habits: Habits) -> None:
+        """Say what an operator prefers among plans that earn the same."""
 
     def read(self, case: Case, scenario: Scenario, solved: Solved, schedule: Schedule) -> None:
         """Put its output columns into a schedule."""

@@ -101,6 +101,18 @@ class River:
         delays = plant.own_discharge_delay_minutes, plant.own_spill_delay_minutes
         return self._passed(index, step, *delays)
 
+    def owed(self, index: int, step: int) -> Term:
+        """Return what was released by the end of a step and has not yet left the reservoir."""
+        plant = self.cascade.plants[index]
+        delays = plant.own_discharge_delay_minutes, plant.own_spill_delay_minutes
+        return quicksum(
+            share * flow
+            for way, minutes in zip(("discharge", "spill"), delays, strict=True)
+            for lag, share in _lags(minutes, self.grid.step_minutes)
+            for back in range(lag)
+            for flow in self.ways[index][way][step - back]
+        )
+
     def inflow(self, index: int, step: int) -> Term:
         """Return the natural inflow plus what arrives from the plants above."""
         total = self.blocks[index].given.natural_inflow[max(step, 0)]

@@ -13,7 +13,8 @@ from headrace.dispatch.river import Term
 
 # What breaking a limit costs, against using the same water at the dearest hour. A final volume is
 # only a target, so it gives way first; a reservoir below empty is not physical, so it comes last.
-FINAL_WEIGHT, LIMIT_WEIGHT, RAMP_WEIGHT, EMPTY_WEIGHT = 1.0, 2.0, 4.0, 200.0
+# Nor can a turbine that is out of service run.
+FINAL_WEIGHT, LIMIT_WEIGHT, RAMP_WEIGHT, OUTAGE_WEIGHT, EMPTY_WEIGHT = 1.0, 2.0, 4.0, 100.0, 200.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +34,8 @@ class Rule:
     """A given number that the bounds are measured from."""
     holders: list[Any] = field(default_factory=list)
     """For each of `steps` the constraint, or the variable whose bounds are the limit."""
+    slacks: list[Any] = field(default_factory=list)
+    """In an elastic model, the variables by which it is broken."""
 
     @classmethod
     def final(cls, asset: str, quantity: str, steps: int, target: Var, scale: float = 1) -> "Rule":
@@ -46,6 +49,17 @@ class Rule:
         return np.flatnonzero(np.isfinite(self.low) | np.isfinite(self.high)).tolist()
 
 
+@dataclass(frozen=True, eq=False)
+class RunningRule:
+    """A rule of a machine that is never broken, as a message names it."""
+
+    name: str
+    rows: list[Any] = field(default_factory=list)
+    """The constraints that hold it."""
+    chain: Var | None = None
+    """The segments whose order and jumps hold it."""
+
+
 class Rules:
     """The limits of a model. If it is elastic, each gets slack, summed in `excess_mwh`."""
 
@@ -56,24 +70,26 @@ class Rules:
         self.elastic = elastic
         self.excess_mwh: list[Term] = []
         self.added: list[Rule] = []
+        self.running: list[RunningRule] = []
 
-    def add(self, rule: Rule, value: Callable[[int], Term], mwh: float) -> None:
-        """Keep `value` within a rule; `mwh` weighs one unit of excess in one step."""
+    def add(self, rule: Rule, value: Callable[[int], Term], mwh: float | Floats) -> None:
+        """Keep `value` within a rule; `mwh` weighs one unit of excess, in each step or in all."""
         low, high = (rule.low / rule.scale).tolist(), (rule.high / rule.scale).tolist()
+        weights = np.broadcast_to(mwh, len(low)).tolist()
         for step in rule.steps:
             measured = value(step) if rule.target is None else value(step) - rule.target
-            rule.holders.append(self._hold(measured, low[step], high[step], mwh))
+            rule.holders.append(self._hold(rule, measured, low[step], high[step], weights[step]))
         if rule.holders:
             self.added.append(rule)
 
-    def _hold(self, value: Term, low: float, high: float, mwh: float) -> Any:
+    def _hold(self, rule: Rule, value: Term, low: float, high: float, mwh: float) -> Any:
         if not self.elastic and value.is_variable_type():
             value.setlb(max(low, -math.inf if value.lb is None else value.lb))
             value.setub(min(high, math.inf if value.ub is None else value.ub))
             return value
         for bound, sign in ((low, 1), (high, -1)) if self.elastic else ():
             if math.isfinite(bound):
-                slack = self.block.slack.add()
+                rule.slacks.append(slack := self.block.slack.add())
                 self.excess_mwh.append(mwh * slack)
                 value = value + sign * slack
         return self.block.rows.add((low, value, high))

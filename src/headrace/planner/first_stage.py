@@ -1,4 +1,4 @@
-"""The reference scenario: Eq. 2, and the plan that goes with any bids."""
+"""Plan on the reference forecast (Eq. 2), and find the schedule that goes with any bids."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -11,10 +11,11 @@ from headrace.case.case import Case
 from headrace.case.errors import NoFeasiblePlanError, OutOfTimeError
 from headrace.case.plan import Plan, Violation
 from headrace.case.schedule import Schedule
-from headrace.dispatch.compiled import Dispatch, Structures
+from headrace.dispatch.compiled import Dispatch, PlacedRule, Structures
 from headrace.dispatch.limit_costs import limit_costs
 from headrace.dispatch.part import Part
 from headrace.dispatch.replay import replay
+from headrace.planner.conflicts import refusal
 from headrace.planner.curves import on_ticks
 from headrace.recourse.second_stage import WarmStart
 from headrace.solver.discrete import solve_discrete
@@ -22,11 +23,11 @@ from headrace.solver.effort import Effort
 from headrace.solver.highs import basis_codes
 from headrace.solver.program import Program, Solution, Status
 from headrace.solver.solvers import new_solver
+from headrace.solver.ties import preferred
 from headrace.surrogate.pieces import Anchor
 
 # Breaking a limit is priced so far above any revenue that the least violation comes first.
 LEAST_VIOLATION = 1000.0
-MOST_LINES = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +39,8 @@ class Settled:
     revenue_eur: float
     violations: tuple[Violation, ...]
     solution: Solution
+    untidy: Program | None = None
+    """The program solved, while its ties are still to be broken: few candidates become a plan."""
 
 
 class FirstStage:
@@ -62,19 +65,20 @@ class FirstStage:
         relaxation = self.solver.solve(self.program, effort)
         self._basis = self.solver.basis if relaxation.found else None
         self.solution = self.solve(self.program, relaxation)
+        self._recovering = False
         if self.solution.status == Status.INFEASIBLE:
-            self.dispatch = self.dispatch.softened(LEAST_VIOLATION)
-            self.program = self.dispatch.program(case.reference)
-            self.solution = self.solve(self.program)
+            self._soften()
         if not self.solution.found:
             raise OutOfTimeError("The time limit came before any valid plan. Raise --time-limit.")
-        if self.dispatch.structure.elastic and not allow_violations:
-            self._refuse_violations()
+        refused = self.dispatch.structure.elastic and not (allow_violations or self._recovering)
+        if refused and (violations := self._violations()):
+            raise NoFeasiblePlanError(refusal(self.dispatch, violations, effort))
         self._optimal_basis = self.solver.basis
         self._warm_start: WarmStart | None = None
 
     @property
     def anchor(self) -> Anchor:
+        """The reference scenario with its optimal bids and revenue, which surrogates start from."""
         values, reference = self.solution.values, self.case.reference
         broken_eur = float(self.dispatch.excess_cost(reference) @ values)
         revenue_eur = self.dispatch.value_eur(values, reference) - broken_eur
@@ -82,10 +86,12 @@ class FirstStage:
 
     @property
     def basis(self) -> Ints:
+        """The optimal basis as plain numbers, from which a later morning's solve can start."""
         return basis_codes(self._basis)
 
     @property
     def warm_start(self) -> WarmStart:
+        """The dispatch and the basis from which the second stage is solved."""
         self._warm_start = self._warm_start or WarmStart(
             self._hard, self.effort.solver, self._basis
         )
@@ -97,13 +103,21 @@ class FirstStage:
             return relaxation or self.solver.solve(program, self.effort)
         return solve_discrete(self.dispatch.problem(program), self.solver, self.effort, relaxation)
 
+    def tidied(self, solution: Solution, program: Program | None = None) -> Solution:
+        """Among the solutions that earn as much, return the one that an operator would choose."""
+        problem, solver = self.dispatch.problem(program or self.program), new_solver(self.effort)
+        patient = replace(self.effort, deadline=np.inf)
+        tidy = preferred(problem, solution, self.dispatch.wishes, solver, patient)
+        self.solver.seconds += solver.seconds
+        return tidy
+
     def deterministic(self) -> Settled:
-        """The optimum of Eq. 2, with its bids on the exchange's ticks if the limits allow."""
-        exact = Bids.fixed(np.round(self.anchor.bids_mw, 9) + 0.0)
-        market, settled = self.case.situation.market, None
+        """Return the optimum of Eq. 2, with its bids on the exchange's ticks if the limits allow."""
+        solution, market, settled = self.tidied(self.solution), self.case.situation.market, None
+        exact = Bids.fixed(np.round(solution.values[self.dispatch.bid_columns], 9) + 0.0)
         if market.quantity_tick_mw:
-            settled = self.settle(on_ticks(exact, market), self.solution.values)
-        return settled or self._replayed(exact, self.solution)
+            settled = self.settle(on_ticks(exact, market), solution.values)
+        return settled or self._replayed(exact, solution)
 
     def settle(self, bids: Bids, hint: Floats) -> Settled | None:
         """The best schedule for these bids, or None if the limits allow none.
@@ -123,18 +137,21 @@ class FirstStage:
             if not best.found or problem.small:
                 searched = solve_discrete(problem, solver, self.effort, relaxation)
                 best = max(best, searched, key=lambda solution: solution.objective)
-        return self._replayed(bids, best) if best.found else None
+        return self._replayed(bids, best, program) if best.found else None
 
-    def _replayed(self, bids: Bids, solution: Solution) -> Settled:
+    def _replayed(self, bids: Bids, solution: Solution, untidy: Program | None = None) -> Settled:
         schedule = self.dispatch.schedule(solution.values)
         result = replay(self.case, self.case.reference, schedule)
         if not self.dispatch.structure.elastic:
             result.require_no_violation()
-        return Settled(bids, schedule, result.revenue_eur, result.violations, solution)
+        return Settled(bids, schedule, result.revenue_eur, result.violations, solution, untidy)
 
     def plan(
         self, settled: Settled, method: str, status: Status, objective_eur: float, gap: float
     ) -> Plan:
+        """Turn settled bids into the plan that goes out."""
+        if settled.untidy is not None:
+            settled = self._replayed(settled.bids, self.tidied(settled.solution, settled.untidy))
         warnings = list(self.case.warnings)
         tick = self.case.situation.market.quantity_tick_mw
         quantities = np.concatenate(settled.bids.power_mw)
@@ -160,28 +177,33 @@ class FirstStage:
             warnings=tuple(warnings),
         )
 
-    def _refuse_violations(self) -> None:
+    def _soften(self) -> None:
+        """Let reservoirs that start outside their limits come back; failing that, break any."""
+        self.dispatch = dispatch = self.dispatch.softened(LEAST_VIOLATION)
+        program = dispatch.program(self.case.reference)
+        if outside := _started_outside(dispatch):
+            self.program = dispatch.breaking_only(outside, program)
+            self.solution = self.solve(self.program)
+            self._recovering = self.solution.found and all(map(self._ends, self._violations()))
+        if not self._recovering:
+            self.program, self.solution = program, self.solve(program)
+
+    def _ends(self, violation: Violation) -> bool:
+        """Whether a violation is there from the start, and over before the horizon is."""
+        times = self.case.grid.times
+        return violation.start == times[0] and violation.end <= times[-1]
+
+    def _violations(self) -> tuple[Violation, ...]:
         schedule = self.dispatch.schedule(self.solution.values)
-        violations = replay(self.case, self.case.reference, schedule).violations
-        if not violations:
-            return
-        # With nothing but the violations to pay for, the duals mark the limits that clash.
-        excess = self.dispatch.excess_cost(self.case.reference) / LEAST_VIOLATION
-        least = self.solver.solve(replace(self.program, cost=excess), self.effort)
-        broken = {(violation.asset, violation.rule) for violation in violations}
-        clashing = [
-            f"{cost.asset} {cost.rule}"
-            for cost in limit_costs(self.dispatch, least)
-            if (cost.asset, cost.rule) not in broken and cost.rule != "volume_hm3 >= 0"
-        ]
-        lines = [f"No feasible plan: {violations[0]}."]
-        lines += [f"Also, {violation}." for violation in violations[1:MOST_LINES]]
-        if len(violations) > MOST_LINES:
-            lines.append(f"And {len(violations) - MOST_LINES} more.")
-        if clashing:
-            lines.append(f"It clashes with: {'; '.join(clashing[:MOST_LINES])}.")
-        lines.append(
-            "Loosen one of these limits, a final volume or a plant's running rules, or pass "
-            "--allow-violations for the least-violating plan."
-        )
-        raise NoFeasiblePlanError("\n".join(lines))
+        return replay(self.case, self.case.reference, schedule).violations
+
+
+def _started_outside(dispatch: Dispatch) -> list[PlacedRule]:
+    """The limits of the reservoirs whose start volume lies outside them."""
+    states = dispatch.case.situation.plants
+    return [
+        one
+        for one in dispatch.structure.rules
+        if (one.rule.quantity, one.rule.kind) == ("volume_hm3", "level")
+        and not one.rule.low[0] <= states[one.rule.asset].volume_hm3 <= one.rule.high[0]
+    ]

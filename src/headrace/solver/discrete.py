@@ -66,7 +66,7 @@ def solve_discrete(
     if not relaxed.found or not _offences(chains, relaxed.values).any():
         return relaxed
     search = _Search(problem, solver, effort, relaxed)
-    search.keep(_dive(problem.program, chains, solver, effort, relaxed))
+    search.keep(dive(problem.program, chains, solver, effort, relaxed))
     if not search.best.found and not problem.small:
         search.branch(gap=ANY_GAP)
     if not problem.small:
@@ -94,11 +94,11 @@ def _tightened(
     return replace(program, low=low, high=high)
 
 
-def _dive(
+def dive(
     program: Program, chains: list[Chain], solver: Solver, effort: Effort, solution: Solution
 ) -> Solution:
-    """Round all offences at once; failing that only the earliest, and then the other way."""
-    batch = everything = len(chains) * len(chains[0].columns)
+    """Make a solution valid: round all offences at once, or the earliest, or the other way."""
+    batch = everything = sum(len(chain.columns) for chain in chains)
     while len(offences := np.argwhere(_offences(chains, solution.values).T)):
         batch, nearest = min(2 * batch, len(offences)), True
         while True:

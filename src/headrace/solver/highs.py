@@ -44,10 +44,11 @@ class Highs:
     ) -> Solution:
         if effort.seconds_left <= 0:
             return Solution.none(Status.TIME_LIMIT)
+        shrinks = self._program is None and (program.low == program.high).mean() > 1 / 3
         self._pass(program)
         integer = bool(program.integer.any())
-        # Presolve finds next to nothing in the relaxed dispatch, and takes a fifth of its time.
-        self._set(presolve="on" if integer else "off")
+        # Presolve pays only in a cold program with many fixed columns; elsewhere it adds a fifth.
+        self._set(presolve="on" if integer or shrinks else "off")
         if integer:
             self._set(mip_rel_gap=effort.gap or 0.0, mip_feasibility_tolerance=1e-8)
             self._set(mip_max_nodes=highspy.kHighsIInf if nodes is None else nodes)

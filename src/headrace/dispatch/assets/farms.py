@@ -11,6 +11,7 @@ from headrace.case.case import Case
 from headrace.case.ensemble import Scenario
 from headrace.case.schedule import Schedule
 from headrace.dispatch.audit import Audit, agree
+from headrace.dispatch.habits import WASTE, Habits
 from headrace.dispatch.part import Model, Numbers, Part, Solved, given_each
 from headrace.dispatch.river import Term
 
@@ -42,6 +43,10 @@ class Farms(Part):
         forecast = case.generation
         windiest = max(forecast.members.sum(axis=1).max(), forecast.reference.sum(axis=0).max())
         return 0, max(sum(farm.capacity_mw for farm in self.farms), windiest)
+
+    def prefer(self, case: Case, habits: Habits) -> None:
+        for index in range(len(self.farms)):
+            habits.avoid(f"farm[{index}].power", -WASTE)
 
     def read(self, case: Case, scenario: Scenario, solved: Solved, schedule: Schedule) -> None:
         for index, farm in enumerate(self.farms):

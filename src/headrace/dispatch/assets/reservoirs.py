@@ -5,7 +5,7 @@ from functools import partial
 from typing import Self
 
 import numpy as np
-from pyomo.core import Block, NonNegativeReals, Reals, Var
+from pyomo.core import Block, NonNegativeReals, Reals, Var, is_constant
 
 from headrace.case.base import HM3_PER_M3S_HOUR, Floats
 from headrace.case.cascade import Limit, Quantity
@@ -16,12 +16,14 @@ from headrace.case.limits import Bounds, applies, resolve
 from headrace.case.schedule import Schedule
 from headrace.dispatch import rules
 from headrace.dispatch.audit import TOLERANCE_HM3, Audit, agree, unit_of
+from headrace.dispatch.habits import WASTE, Habits
 from headrace.dispatch.part import Model, Numbers, Part, Solved, given_each
 from headrace.dispatch.river import River, Term, hm3_per_unit, past_steps, water_mw_per_m3s
 from headrace.dispatch.rules import Rule
 
 # A volume this close outside its bounds is rounding in the plan that wrote it.
 VOLUME_ROUNDING_HM3 = 1e-6
+NET_END = "net end volume_hm3"
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +56,7 @@ class Reservoirs(Part):
             _add_water_balance(model.river, index)
             for quantity, bounds in limits.items():
                 _add_limits(model, index, quantity, bounds, worth_mw)
-            _add_end(model, index, worth_mw * model.grid.step_hours)
+            _add_end(model, index, _least_end_hm3(limits), worth_mw * model.grid.step_hours)
 
     def morning_numbers(self, case: Case) -> Numbers:
         unit = hm3_per_unit(case.grid)
@@ -77,6 +79,11 @@ class Reservoirs(Part):
     def scenario_numbers(self, case: Case, scenario: Scenario) -> Numbers:
         return given_each("plant", "natural_inflow", scenario.inflow_m3s)
 
+    def prefer(self, case: Case, habits: Habits) -> None:
+        for index, state in enumerate(case.states):
+            habits.avoid(name := f"plant[{index}].spill", WASTE)
+            habits.steady(name, past_flow_m3s(state.past_spill_m3s, 1).item())
+
     def read(self, case: Case, scenario: Scenario, solved: Solved, schedule: Schedule) -> None:
         schedule.plants.update(
             spill_m3s=solved.each("plant", "spill", len(self.limits)).clip(0),
@@ -91,8 +98,12 @@ class Reservoirs(Part):
             agree(f"{plant.name}'s volume", volume[1:], planned, TOLERANCE_HM3)
             for limit in (*plant.limits, *state.limits, empty):
                 _check_limit(audit, plant.name, limit, series[limit.quantity])
-            audit.ends_with(plant.name, "final_volume_hm3", state.final_volume_hm3, volume[-1])
-            audit.revenue_eur += state.water_value_eur_per_hm3 * (volume[-1] - volume[0])
+            kept_m3s = (series["inflow_m3s"] - series["release_m3s"])[1:].sum()
+            net = volume[0] + kept_m3s * hm3_per_unit(case.grid)
+            audit.ends_with(plant.name, "final_volume_hm3", state.final_volume_hm3, net)
+            if plant.own_discharge_delay_minutes or plant.own_spill_delay_minutes:
+                audit.ends_with(plant.name, NET_END, _least_end_hm3(self.limits[index]), net)
+            audit.revenue_eur += state.water_value_eur_per_hm3 * (net - volume[0])
 
 
 def _add_water_balance(river: River, index: int) -> None:
@@ -112,16 +123,28 @@ def _add_limits(
     scale = hm3_per_unit(model.grid) if quantity == "volume_hm3" else 1.0
     level, ramp = partial(model.river.quantity, quantity, index), bounds.ramp_per_hour
     rule = Rule(name, quantity, "level", bounds.low, bounds.high, scale)
-    model.rules.add(rule, level, rules.LIMIT_WEIGHT * worth_mw * hours)
+    outage = (bounds.high == 0) & (quantity == "discharge_m3s")
+    weights = np.where(outage, rules.OUTAGE_WEIGHT, rules.LIMIT_WEIGHT)
+    model.rules.add(rule, level, weights * worth_mw * hours)
     rule = Rule(name, quantity, "ramp", -ramp, ramp, scale / hours)
     model.rules.add(rule, lambda step: level(step) - level(step - 1), rules.RAMP_WEIGHT * worth_mw)
 
 
-def _add_end(model: Model, index: int, mwh: float) -> None:
-    """The final volume and its worth; and in an elastic model the empty reservoir."""
-    grid, block = model.grid, model.river.blocks[index]
-    name, scale, given = model.river.cascade.plants[index].name, hm3_per_unit(grid), block.given
-    left = block.volume[grid.steps - 1]
+def _least_end_hm3(limits: dict[Quantity, Bounds]) -> float:
+    return max(limits["volume_hm3"].low[-1], 0.0) if "volume_hm3" in limits else 0.0
+
+
+def _add_end(model: Model, index: int, least_hm3: float, mwh: float) -> None:
+    """The net end volume and its worth; and in an elastic model the empty reservoir."""
+    grid, river, block = model.grid, model.river, model.river.blocks[index]
+    name, scale, given = river.cascade.plants[index].name, hm3_per_unit(grid), block.given
+    left, owed = block.volume[grid.steps - 1], river.owed(index, grid.steps - 1)
+    if not is_constant(owed):
+        # Water that is released in time and leaves after the horizon is not there to be kept.
+        left = left - owed + river.owed(index, -1)
+        low = np.append(np.full(grid.steps - 1, -np.inf), least_hm3)
+        net = Rule(name, NET_END, "level", low, np.full(grid.steps, np.inf), scale)
+        model.rules.add(net, lambda _: left, rules.LIMIT_WEIGHT * mwh)
     final = Rule.final(name, "volume_hm3", grid.steps, given.final_volume, scale)
     model.rules.add(final, lambda _: left, rules.FINAL_WEIGHT * mwh)
     model.revenue_eur.append(given.water_value * (left - given.start_volume))

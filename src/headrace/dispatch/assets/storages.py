@@ -13,6 +13,7 @@ from headrace.case.ensemble import Scenario
 from headrace.case.grid import TimeGrid
 from headrace.case.schedule import Schedule
 from headrace.dispatch.audit import TOLERANCE, Audit, agree
+from headrace.dispatch.habits import WEAR, Habits
 from headrace.dispatch.part import Model, Numbers, Part, Solved, add_fill_shares, given_each
 from headrace.dispatch.river import Term
 from headrace.dispatch.rules import FINAL_WEIGHT, Rule
@@ -54,6 +55,12 @@ class Storages(Part):
     def power_range_mw(self, case: Case) -> tuple[float, float]:
         least = -sum(store.charge_mw for store in self.stores)
         return least, sum(store.discharge_mw for store in self.stores)
+
+    def prefer(self, case: Case, habits: Habits) -> None:
+        for index in range(len(self.stores)):
+            habits.avoid(name := f"storage[{index}].segment", -WEAR, term=0)
+            habits.avoid(name, WEAR, term=1)
+            habits.steady(name)
 
     def read(self, case: Case, scenario: Scenario, solved: Solved, schedule: Schedule) -> None:
         for index, store in enumerate(self.stores):

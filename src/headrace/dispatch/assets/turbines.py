@@ -15,8 +15,10 @@ from headrace.case.ensemble import Scenario
 from headrace.case.grid import TimeGrid
 from headrace.case.schedule import Schedule
 from headrace.dispatch.audit import TOLERANCE, Audit, agree, require
+from headrace.dispatch.habits import USE, Habits
 from headrace.dispatch.part import Model, Numbers, Part, Solved, add_fill_shares, given_each
 from headrace.dispatch.river import Term, past_steps, whole_steps
+from headrace.dispatch.rules import RunningRule
 from headrace.solver.segments import Segments
 
 RUNNING_M3S = 1e-6
@@ -53,6 +55,7 @@ class Turbines(Part):
             if segments.counts_starts:
                 _add_starts(block, plant, float(segments.widths[0]), model.grid)
                 model.revenue_eur.append(-plant.start_cost_eur * quicksum(block.start.values()))
+            model.rules.running += _running_rules(plant, block)
 
     def morning_numbers(self, case: Case) -> Numbers:
         minutes = case.grid.step_minutes
@@ -70,6 +73,11 @@ class Turbines(Part):
 
     def power_range_mw(self, case: Case) -> tuple[float, float]:
         return 0, sum(plant.max_power_mw for plant in self.plants)
+
+    def prefer(self, case: Case, habits: Habits) -> None:
+        for index, state in enumerate(case.states):
+            habits.avoid(name := f"plant[{index}].segment", USE)
+            habits.steady(name, past_flow_m3s(state.past_discharge_m3s, 1).item())
 
     def read(self, case: Case, scenario: Scenario, solved: Solved, schedule: Schedule) -> None:
         discharge, power = [], []
@@ -145,6 +153,20 @@ def _add_starts(block: Block, plant: Plant, least_m3s: float, grid: TimeGrid) ->
     @block.Constraint(steps if down > 1 else [])
     def stays_down(_: Block, step: int) -> Term:
         return starts(step, down) <= 1 - running(step - down)
+
+
+def _running_rules(plant: Plant, block: Block) -> list[RunningRule]:
+    """Name the plant's discrete rules, for the message of a case that cannot keep them."""
+    jumps = [f"min_discharge_m3s {plant.min_discharge_m3s:g}"] if plant.min_discharge_m3s else []
+    jumps += [f"forbidden_discharge_m3s {a:g} to {b:g}" for a, b in plant.forbidden_discharge_m3s]
+    if not jumps:
+        return []
+    rules = [RunningRule(f"{plant.name} {' and '.join(jumps)}", chain=block.segment)]
+    for key, rows in (("min_up_minutes", "stays_up"), ("min_down_minutes", "stays_down")):
+        if minutes := getattr(plant, key):
+            name = f"{plant.name} {key} {minutes:g}"
+            rules.append(RunningRule(name, list(block.component(rows).values())))
+    return rules
 
 
 def _past_running(plant: Plant, discharge_m3s: Floats, step_minutes: int) -> tuple[Floats, Floats]:
