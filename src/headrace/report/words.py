@@ -154,8 +154,8 @@ def certainty(gain: Gain) -> str:
     )
     if gain.shared:
         return (
-            f"{told} The {' and '.join(gain.shared)} members are too few to hold any out. They also "
-            "chose the bids, which flatters the gain: it is not proven."
+            f"{told} The {' and '.join(gain.shared)} members are too few to hold any out. They "
+            "also chose the bids, which flatters the gain: it is not proven."
         )
     return f"{told} {meaning(gain.low_eur, gain.high_eur)}"
 
