@@ -1,3 +1,4 @@
+import highspy
 import pytest
 
 from headrace.case.errors import InputError
@@ -25,3 +26,18 @@ def test_another_solver_handles_integers():
 def test_an_unknown_solver_is_bad_input(cases):
     with pytest.raises(InputError, match="cannot find 'nonesuch'"):
         plan(load_case(cases / "valley"), "deterministic", Options(solver="nonesuch"))
+
+
+def test_a_plan_and_the_callers_own_threaded_highs_take_turns(cases):
+    def solve_with_two_threads():
+        highs = highspy.Highs()
+        highs.silent()
+        highs.setOptionValue("threads", 2)
+        highs.maximize(highs.addVariable(0, 1))
+        return highs.getModelStatus()
+
+    for _ in range(2):
+        assert solve_with_two_threads() == highspy.HighsModelStatus.kOptimal
+        assert plan(load_case(cases / "valley"), "deterministic").objective_eur == pytest.approx(
+            835
+        )

@@ -71,7 +71,11 @@ class Highs:
         spent = 0.0 if integer else self._highs.getRunTime()
         self._set(time_limit=spent + max(effort.seconds_left, 1e-3))
         began = time.perf_counter()
+        # HiGHS keeps a pool of threads for each caller's thread, and refuses to run with another
+        # number. Neither may the caller's own pool stop us, nor ours their next solve.
+        highspy.Highs.resetGlobalScheduler(True)
         self._highs.run()
+        highspy.Highs.resetGlobalScheduler(True)
         self.seconds += time.perf_counter() - began
         return self._highs.getModelStatus()
 
