@@ -17,7 +17,7 @@ from headrace.forecast.analogues import choose_analogues
 from headrace.forecast.history import with_history
 from headrace.forecast.prepare import CaseSettings, Forecaster
 from headrace.planner.methods import plan
-from headrace.surrogate.linear import LinearFitter
+from headrace.surrogate.families.linear import LinearFitter
 from headrace.surrogate.scores import score
 
 DAY, POINTS = date(2014, 4, 26), 400

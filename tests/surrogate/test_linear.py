@@ -4,7 +4,7 @@ import pytest
 
 from headrace.surrogate.dataset import Dataset
 from headrace.surrogate.design import make_design
-from headrace.surrogate.linear import Components, LinearFitter
+from headrace.surrogate.families.linear import Components, LinearFitter
 from headrace.surrogate.scores import score
 from tests.rivers import random_case
 

@@ -15,7 +15,7 @@ from headrace.planner.options import Options
 from headrace.recourse.compute import Compute
 from headrace.surrogate.dataset import foresight_candidates, solve_design
 from headrace.surrogate.design import make_design
-from headrace.surrogate.linear import LinearFitter
+from headrace.surrogate.families.linear import LinearFitter
 
 CANDIDATES_WITHOUT_HISTORY = 20
 

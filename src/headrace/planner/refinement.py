@@ -23,7 +23,7 @@ from headrace.solver.discrete import SMALL_ASSET_STEPS
 from headrace.solver.effort import Effort
 from headrace.solver.program import Program, Status
 from headrace.solver.solvers import new_solver
-from headrace.surrogate.cuts import Cuts
+from headrace.surrogate.families.cuts import Cuts
 from headrace.surrogate.pieces import Region
 from headrace.surrogate.scenarios import WorkingSet, reduced_set, whole_set
 

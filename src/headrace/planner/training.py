@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Annotated, Literal
+from typing import Annotated
 
 import numpy as np
 from pydantic import Field, PositiveInt
@@ -20,22 +20,19 @@ from headrace.planner.refinement import Size, coarse_stage, refine_coarsely, ref
 from headrace.recourse.pool import Pool
 from headrace.surrogate import scenarios
 from headrace.surrogate.dataset import Dataset
-from headrace.surrogate.learned import fit_learned, fit_response
-from headrace.surrogate.linear import LinearFitter
+from headrace.surrogate.families import FAMILIES
+from headrace.surrogate.family import Family, Material, Reduction
 from headrace.surrogate.model import Card, Envelope, Merit, Model, Purpose
 from headrace.surrogate.pieces import Surrogate
 from headrace.surrogate.scores import Scores, score
-from headrace.surrogate.search import Parameters, Range, Trial, search
-
-Family = Literal["linear", "cuts", "learned"]
-MOST_FORESIGHT_SOLVES = 300
+from headrace.surrogate.search import Parameters, Trial, search
 
 
 class Training(Frozen):
     """How surrogates are fitted and tuned."""
 
     trials: PositiveInt = 1
-    """Optuna trials. The first has the family's usual settings; for `linear`, the paper's."""
+    """Optuna trials. The first has the family's usual settings."""
     learning_share: Annotated[float, Field(gt=0, lt=1)] = 0.6
     """Share of the design to learn from. Half of the rest validates trials, half gives scores."""
     folds: Annotated[int, Field(ge=2, le=20)] | None = None
@@ -51,16 +48,12 @@ class Trained:
     true_eur: Floats
     """Q at the test points."""
     predicted_eur: Floats
-    explained: dict[str, Floats] = field(default_factory=dict)
-    """For `linear`, the cumulative explained variance of each input's principal components."""
-
-
-# From the points to learn from, a surrogate; and the solves that it needed beside the data set.
-Fitter = tuple[Callable[[Dataset], Surrogate], int]
+    reductions: dict[str, Reduction] = field(default_factory=dict)
+    """The principal components of each input, if the family uses any."""
 
 
 class Trainer:
-    """`case` holds the members to learn from, and `choosing` those on which bids are judged."""
+    """Trains families on the members of `case`, and judges their bids on those of `choosing`."""
 
     def __init__(
         self,
@@ -73,23 +66,23 @@ class Trainer:
         self.case, self.dataset, self.progress = case, dataset, progress
         self.options = options.model_copy(update={"time_limit_seconds": None})
         self.planner, self._choosing = Planner(case, self.options), choosing
-        self._linear = LinearFitter(case, dataset.candidates_mw)
 
-    def train(self, family: Family, training: Training) -> Trained:
+    def train(self, name: str, training: Training) -> Trained:
+        """Search a family's parameters, and score the chosen model on unseen points."""
+        family = self._family(name)
         models: dict[str, Model] = {}
 
         def attempt(parameters: Parameters) -> Trial:
-            fit, solves = self._fitter(family, parameters)
+            fit, solves = family.fitter(parameters)
             size = int(parameters.get("design_size", len(self.dataset)))
             surrogate, scores = self._validated(fit, size, training)
             model = self._model(surrogate, parameters, solves + size)
-            # The paper tunes its model on prediction alone; the others are tuned on what they earn.
-            merit = None if family == "linear" else self._merit(model)
+            merit = self._merit(model) if family.tuned_on_gain else None
             models[str(parameters)] = model
             return Trial(parameters=parameters, solves=solves + size, scores=scores, merit=merit)
 
         seed = self.options.seed
-        trials = search(family, self._space(family), attempt, training.trials, seed, self.progress)
+        trials = search(name, family.space(), attempt, training.trials, seed, self.progress)
         chosen = next(trial for trial in trials if trial.chosen)
         model = models[str(chosen.parameters)]
         test = _usable(self.dataset.split(training.learning_share)[2])
@@ -97,32 +90,19 @@ class Trainer:
         scores = score(test.q_eur, predicted, model.anchor.revenue_eur)
         merit = chosen.merit or self._merit(model)
         card = model.card.model_copy(update={"scores": scores, "merit": merit})
-        components = self._linear.components if family == "linear" else {}
-        explained = {name: pca.explained for name, pca in components.items() if len(pca.explained)}
         model = replace(model, card=card)
-        return Trained(model, trials, test.q_eur, predicted, explained)
+        return Trained(model, trials, test.q_eur, predicted, family.reductions(chosen.parameters))
 
-    def untuned(self, family: Family) -> Model:
+    def untuned(self, name: str) -> Model:
         """A model with the family's usual settings, from all points, neither scored nor judged."""
-        parameters = {name: values.first for name, values in self._space(family).items()}
-        fit, solves = self._fitter(family, parameters)
+        family = self._family(name)
+        parameters = {key: values.first for key, values in family.space().items()}
+        fit, solves = family.fitter(parameters)
         return self._model(fit(_usable(self.dataset)), parameters, solves + len(self.dataset))
 
-    def _space(self, family: Family) -> dict[str, Range]:
-        size = len(self.dataset)
-        if family == "linear":
-            space = {
-                f"{name}_variance": Range(0.8, 1.0, 0.95) for name in ("bid", "inflow", "price")
-            }
-            return space | {"design_size": Range(max(size // 10, min(size, 50)), size, size, True)}
-        if family == "cuts":
-            return {"scenarios": Range(40, 200, 120, log=True), "rounds": Range(1, 10, 8)}
-        return {
-            "scenarios": Range(60, MOST_FORESIGHT_SOLVES, 200, log=True),
-            "units": Range(8, 48, 24, log=True),
-            "decay": Range(0.1, 30.0, 3.0, log=True),
-            "slack_share": Range(0.01, 0.2, 0.05, log=True),
-        }
+    def _family(self, name: str) -> Family:
+        inputs = self.case, self.dataset, self.planner.first.anchor, self.options.seed
+        return FAMILIES[name](Material(*inputs, self._best_bids, self._refined_planes))
 
     def _validated(
         self, fit: Callable[[Dataset], Surrogate], size: int, training: Training
@@ -142,41 +122,19 @@ class Trainer:
             predicted[inside] = self._predictions(fit(points[outside]), points[inside])
         return fit(points), score(points.q_eur, predicted, revenue_eur)
 
-    def _fitter(self, family: Family, parameters: Parameters) -> Fitter:
-        if family == "linear":
-            return self._linear_fitter(parameters)
-        return (self._cuts_fitter if family == "cuts" else self._learned_fitter)(parameters)
-
-    def _linear_fitter(self, parameters: Parameters) -> Fitter:
-        shares = [parameters[f"{name}_variance"] for name in ("bid", "inflow", "price")]
-        return lambda learning: self._linear.fit(learning, *shares), 0
-
-    def _cuts_fitter(self, parameters: Parameters) -> Fitter:
+    def _refined_planes(self, count: int, rounds: int) -> tuple[Surrogate, int]:
         case, options, planner = self.case, self.options, self.planner
         if not self._choosing.exact:
-            size = Size(int(parameters["scenarios"]), int(parameters["rounds"]))
+            size = Size(count, rounds)
             refined = refine_coarsely(planner.first, case, options, planner.effort, size=size)
         else:
             refined = refine_wholly(planner.first, options, planner.effort)
-        return lambda learning: refined.cuts.with_level(case, learning), refined.solves
+        return refined.cuts, refined.solves
 
-    def _learned_fitter(self, parameters: Parameters) -> Fitter:
-        solved, best_mw = self._foresight
-        count = min(int(parameters["scenarios"]), len(solved))
-        response = fit_response(
-            *(self.case, self.planner.first.anchor, solved[:count], best_mw[:count]),
-            units=int(parameters["units"]),
-            decay=parameters["decay"],
-            seed=self.options.seed,
-        )
-        slack = parameters["slack_share"]
-        return lambda learning: fit_learned(self.case, response, learning, slack), count
-
-    @cached_property
-    def _foresight(self) -> tuple[list[Scenario], Floats]:
-        """Scenarios and their best quantities, from the coarse copy. All trials share them."""
+    def _best_bids(self, count: int) -> tuple[list[Scenario], Floats]:
+        """Scenarios and their best quantities, from the coarse copy."""
         first, effort, seed = self.planner.first, self.planner.effort, self.options.seed
-        working = scenarios.reduced_set(self.case, MOST_FORESIGHT_SOLVES, seed, blend_prices=True)
+        working = scenarios.reduced_set(self.case, count, seed, blend_prices=True)
         coarse = coarse_stage(first, effort)
         rough = [coarse_scenario(one, self.case.grid) for one in working.scenarios]
         outcomes = Pool(coarse.warm_start, rough, effort).solve(None, relaxed=True)

@@ -3,12 +3,11 @@
 import pandas as pd
 
 from headrace.case.base import Progress
-from headrace.case.case import Case
 from headrace.files.documents.datasets import load_dataset
 from headrace.files.documents.models import model_bytes
 from headrace.files.writing.atomic import write_folder
 from headrace.files.writing.spreadsheets import csv_text
-from headrace.planner.training import Family, Trained, Trainer
+from headrace.planner.training import Trainer
 from headrace.report.figures import fitting
 from headrace.report.figures.canvas import pictures
 from headrace.study import layout
@@ -16,23 +15,22 @@ from headrace.study.handover import json_text
 from headrace.study.loading import held_out_sample, learning_case, with_history_notes
 from headrace.study.metrics import Search, trial_metrics
 from headrace.study.params import load_params
-from headrace.surrogate.dataset import Dataset
-from headrace.surrogate.linear import LinearFitter
 
 
-def run(progress: Progress, family: Family) -> None:
+def run(progress: Progress, family: str) -> None:
     params, dataset = load_params(), load_dataset(layout.DATASET)
     case, options = with_history_notes(learning_case(params)), params.options
     choosing = held_out_sample("choosing", case, params.training.choosing_scenarios, options.seed)
     trainer = Trainer(case, choosing, dataset, options, progress)
     trained = trainer.train(family, getattr(params.training, family))
-    kept = _components_kept(case, dataset, trained)
+    kept = {name: reduction.kept for name, reduction in trained.reductions.items()}
     figures = {
         "figure-08-prediction-errors": fitting.prediction_errors(trained),
         "trade-off": fitting.trade_off(family, trained.trials),
     }
     if kept:
-        figures["figure-07-components"] = fitting.explained_variance(trained.explained, kept)
+        explained = {name: one.explained for name, one in trained.reductions.items()}
+        figures["figure-07-components"] = fitting.explained_variance(explained, kept)
     rows = [
         {"trial": trial.number, **trial.parameters, **trial_metrics(trial)}
         for trial in trained.trials
@@ -44,12 +42,3 @@ def run(progress: Progress, family: Family) -> None:
     }
     write_folder(layout.MODELS / family, files)
     write_folder(layout.FIGURES / family, pictures(figures, case.notes))
-
-
-def _components_kept(case: Case, dataset: Dataset, trained: Trained) -> dict[str, int]:
-    if not trained.explained:
-        return {}
-    chosen = trained.model.card.parameters
-    thresholds = (chosen[f"{name}_variance"] for name in ("bid", "inflow", "price"))
-    counts = LinearFitter(case, dataset.candidates_mw).counts(*thresholds)
-    return {name: counts[name] for name in trained.explained}

@@ -11,14 +11,11 @@ import numpy as np
 
 from headrace.case.ensemble import Scenario
 from headrace.case.errors import InputError
-from headrace.surrogate.cuts import Cuts
-from headrace.surrogate.learned import Learned
-from headrace.surrogate.linear import Linear
+from headrace.surrogate.families import FAMILIES
 from headrace.surrogate.model import Card, Envelope, Model
 from headrace.surrogate.pieces import Anchor
 
 FORMAT_VERSION = 1
-FAMILIES: dict[str, type] = {family.family: family for family in (Linear, Cuts, Learned)}
 
 
 def model_bytes(model: Model) -> bytes:
@@ -46,9 +43,14 @@ def load_model_file(path: Path) -> Model:
                 f"Headrace reads up to {FORMAT_VERSION}. Upgrade Headrace."
             )
         card = Card.model_validate(fields)
+        if card.family not in FAMILIES:
+            raise InputError(
+                f"{path}: the model is of the family {card.family!r}, which this Headrace lacks. "
+                "Use the Headrace that trained it, or train another model."
+            )
         return Model(
             card,
-            _rebuild(FAMILIES[card.family], "surrogate", arrays),
+            _rebuild(FAMILIES[card.family].surrogate, "surrogate", arrays),
             _rebuild(Anchor, "anchor", arrays),
             _rebuild(Envelope, "envelope", arrays),
             arrays["basis"],
@@ -89,4 +91,4 @@ def _rebuild(kind: Any, name: str, arrays: dict[str, Any]) -> Any:
         return Scenario({key.removeprefix(f"{name}."): arrays[key] for key in inside})
     if typing.get_origin(kind) is tuple:
         return tuple(arrays[f"{name}.{index}"] for index in range(len(inside)))
-    return arrays[name].item() if kind in (float, str) else arrays[name]
+    return arrays[name].item() if kind in (float, int, bool, str) else arrays[name]

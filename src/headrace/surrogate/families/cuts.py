@@ -10,13 +10,15 @@ from headrace.case.base import Floats
 from headrace.case.case import Case
 from headrace.case.ensemble import Scenario
 from headrace.surrogate.dataset import Dataset
+from headrace.surrogate.family import Family, Fitter
 from headrace.surrogate.level import Level
 from headrace.surrogate.pieces import Pieces, Region
+from headrace.surrogate.search import Parameters, Range
 
 
 @dataclass(frozen=True, eq=False)
 class Cuts:
-    """A working scenario has its own planes. Another takes the shape of the nearest one."""
+    """Q as the least of some planes. A new scenario takes those of the nearest working one."""
 
     family: ClassVar[str] = "cuts"
     follows_prices: ClassVar[bool] = True
@@ -68,3 +70,21 @@ class Cuts:
         nearest = int(total.argmin())
         planes = self.intercepts_eur[:, nearest] + self.slopes_eur_per_mw[:, nearest] @ bids_mw
         return planes, bool(largest[nearest] < 1e-16)
+
+
+class CutsFamily(Family):
+    """Planes from the duals of the second stage."""
+
+    surrogate = Cuts
+
+    def space(self) -> dict[str, Range]:
+        return {"scenarios": Range(40, 200, 120, log=True), "rounds": Range(1, 10, 8)}
+
+    def fitter(self, parameters: Parameters) -> Fitter:
+        size = int(parameters["scenarios"]), int(parameters["rounds"])
+        cuts, solves = self.material.refined_planes(*size)
+        assert isinstance(cuts, Cuts)
+        return Fitter(lambda learning: cuts.with_level(self.material.case, learning), solves)
+
+
+FAMILY = CutsFamily

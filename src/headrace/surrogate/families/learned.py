@@ -6,6 +6,7 @@ sum of hinges with weights that are never negative, so the whole is concave in t
 
 import warnings
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
@@ -15,11 +16,14 @@ from headrace.case.base import Floats
 from headrace.case.case import Case
 from headrace.case.ensemble import Scenario
 from headrace.surrogate.dataset import Dataset
+from headrace.surrogate.family import Family, Fitter
 from headrace.surrogate.level import Level, Summary
 from headrace.surrogate.pieces import Anchor, Pieces
 from headrace.surrogate.scenarios import reduced_set
+from headrace.surrogate.search import Parameters, Range
 
 PLANNING_SCENARIOS = 100
+MOST_FORESIGHT_SOLVES = 300
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +41,7 @@ class Response:
         return delivery.reshape(len(self.anchor.bids_mw), -1).mean(axis=1)
 
     def features(self, scenario: Scenario) -> Floats:
-        """A row a period, so that all periods teach the same network."""
+        """Return the network's inputs: a row a period, so that all periods teach it."""
         summary, reference, bids = self.summary, self.anchor.reference, self.anchor.bids_mw
         prices, expected = self.prices(scenario), self.prices(reference)
         surprise = prices - expected
@@ -56,6 +60,7 @@ class Response:
         return np.column_stack([*own, np.tile(shared, (len(bids), 1))])
 
     def best_mw(self, scenario: Scenario) -> Floats:
+        """Predict the best quantity to bid in each delivery period."""
         signal = self.features(scenario)
         for layer in self.layers[:-1]:
             signal = np.maximum(signal @ layer[:-1] + layer[-1], 0)
@@ -64,6 +69,8 @@ class Response:
 
 @dataclass(frozen=True, eq=False)
 class Learned:
+    """Q as a scenario's worth, less the cost of bidding away from its best quantities."""
+
     family: ClassVar[str] = "learned"
     follows_prices: ClassVar[bool] = True
 
@@ -78,6 +85,7 @@ class Learned:
         return self.level(scenario) - float(self.rates @ self.hinges(bids_mw, scenario))
 
     def hinges(self, bids_mw: Floats, scenario: Scenario) -> Floats:
+        """Return the four price-weighted imbalances that `rates` turns into a cost."""
         surplus = self.response.best_mw(scenario) - bids_mw
         beyond = np.array([surplus, surplus - self.slack_mw, -surplus, -surplus - self.slack_mw])
         return beyond.clip(0) @ np.abs(self.response.prices(scenario))
@@ -163,3 +171,36 @@ def fit_learned(case: Case, response: Response, learning: Dataset, slack_share: 
 def _unexplained(case: Case, scenarios: list[Scenario], values_eur: Floats) -> Floats:
     level = Level.fit(case, scenarios, values_eur)
     return values_eur - [level(scenario) for scenario in scenarios]
+
+
+class LearnedFamily(Family):
+    """A concave model, learned with scikit-learn."""
+
+    surrogate = Learned
+
+    def space(self) -> dict[str, Range]:
+        return {
+            "scenarios": Range(60, MOST_FORESIGHT_SOLVES, 200, log=True),
+            "units": Range(8, 48, 24, log=True),
+            "decay": Range(0.1, 30.0, 3.0, log=True),
+            "slack_share": Range(0.01, 0.2, 0.05, log=True),
+        }
+
+    def fitter(self, parameters: Parameters) -> Fitter:
+        case, (solved, best_mw) = self.material.case, self._best_bids
+        count = min(int(parameters["scenarios"]), len(solved))
+        response = fit_response(
+            *(case, self.material.anchor, solved[:count], best_mw[:count]),
+            units=int(parameters["units"]),
+            decay=parameters["decay"],
+            seed=self.material.seed,
+        )
+        slack = parameters["slack_share"]
+        return Fitter(lambda learning: fit_learned(case, response, learning, slack), count)
+
+    @cached_property
+    def _best_bids(self) -> tuple[list[Scenario], Floats]:
+        return self.material.best_bids(MOST_FORESIGHT_SOLVES)
+
+
+FAMILY = LearnedFamily

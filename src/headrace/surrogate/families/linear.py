@@ -12,13 +12,17 @@ from headrace.case.case import Case
 from headrace.case.ensemble import Scenario
 from headrace.case.uncertain import UNCERTAIN
 from headrace.surrogate.dataset import MEMBER_COLUMNS, Dataset
+from headrace.surrogate.family import Family, Fitter, Reduction
 from headrace.surrogate.pieces import Pieces
 from headrace.surrogate.scenarios import sample_members
+from headrace.surrogate.search import Parameters, Range
+
+_THRESHOLDS = ("bid_variance", "inflow_variance", "price_variance")
 
 
 @dataclass(frozen=True, eq=False)
 class Linear:
-    """The PCAs and the regression, multiplied out into one weight an input value."""
+    """Q as a weighted sum of the bids and the scenario: the PCAs and regression multiplied out."""
 
     family: ClassVar[str] = "linear"
     follows_prices: ClassVar[bool] = False
@@ -85,6 +89,7 @@ class LinearFitter:
 
     @cached_property
     def components(self) -> dict[str, Components]:
+        """The PCA of the bids and of each uncertain series."""
         return dict(zip(["bid", *MEMBER_COLUMNS], map(Components, self._samples), strict=True))
 
     def counts(self, bid: float, inflow: float, price: float) -> dict[str, int]:
@@ -95,6 +100,7 @@ class LinearFitter:
     def fit(
         self, learning: Dataset, bid: float = 0.95, inflow: float = 0.95, price: float = 0.95
     ) -> Linear:
+        """Regress Q on the components that explain these shares of each input's variance."""
         from sklearn.linear_model import LinearRegression
 
         counts = self.counts(bid, inflow, price)
@@ -112,3 +118,35 @@ class LinearFitter:
         return Linear(
             float(regression.intercept_ + sum(constants)), weights[0], Scenario(by_series)
         )
+
+
+class LinearFamily(Family):
+    """The paper's linear model of principal components."""
+
+    surrogate = Linear
+    trials = 30
+    tuned_on_gain = False  # As in the paper.
+
+    def space(self) -> dict[str, Range]:
+        size = len(self.material.dataset)
+        sizes = Range(max(size // 10, min(size, 50)), size, size, log=True)
+        return dict.fromkeys(_THRESHOLDS, Range(0.8, 1.0, 0.95)) | {"design_size": sizes}
+
+    def fitter(self, parameters: Parameters) -> Fitter:
+        shares = [parameters[name] for name in _THRESHOLDS]
+        return Fitter(lambda learning: self._linear.fit(learning, *shares))
+
+    def reductions(self, parameters: Parameters) -> dict[str, Reduction]:
+        counts = self._linear.counts(*(parameters[name] for name in _THRESHOLDS))
+        return {
+            name: Reduction(pca.explained, counts[name])
+            for name, pca in self._linear.components.items()
+            if len(pca.explained)
+        }
+
+    @cached_property
+    def _linear(self) -> LinearFitter:
+        return LinearFitter(self.material.case, self.material.dataset.candidates_mw)
+
+
+FAMILY = LinearFamily
