@@ -14,10 +14,10 @@ from headrace.case.grid import TimeGrid, iso_time
 from headrace.case.names import listed, quoted
 from headrace.files.series.columns import without_unit
 from headrace.files.series.numbered import span
-from headrace.files.series.units import Kind, split_unit
 from headrace.files.tables.formats import read_table
 from headrace.files.tables.numbers import parse_numbers, read_numbers
 from headrace.files.tables.table import Table, matches
+from headrace.files.tables.units import Kind, split_unit
 from headrace.files.times.stamps import Stamps, TimeColumns, read_stamps, without_footer
 
 _FALL_TOLERANCE_MW = 1e-6

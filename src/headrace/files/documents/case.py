@@ -23,8 +23,8 @@ from headrace.files.series.ensembles import Stepper
 from headrace.files.series.ordering import Reading
 from headrace.files.series.plausibility import flow_doubts, price_doubts
 from headrace.files.series.reader import Source
-from headrace.files.series.units import Kind
 from headrace.files.tables.text import TABLES, YAMLS, find, require, require_folder
+from headrace.files.tables.units import Kind
 from headrace.files.writing.atomic import write_folder
 
 _POSITION = ("commitment_mw", "fixed_generation_mw")

@@ -9,8 +9,8 @@ from headrace.files.series.columns import named_series
 from headrace.files.series.csv_output import series_csv
 from headrace.files.series.ordering import Reading
 from headrace.files.series.reader import Source
-from headrace.files.series.units import Kind
 from headrace.files.tables.text import TABLES, find
+from headrace.files.tables.units import Kind
 
 _KINDS = {
     "bid_mw": Kind.POWER,

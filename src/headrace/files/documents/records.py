@@ -25,8 +25,8 @@ from headrace.files.series.ordering import Reading
 from headrace.files.series.plausibility import flow_doubts, price_doubts
 from headrace.files.series.reader import Offer, Source
 from headrace.files.series.single import of_member
-from headrace.files.series.units import Kind
 from headrace.files.tables.text import TABLES, YAMLS, find, require, require_folder
+from headrace.files.tables.units import Kind
 from headrace.files.tables.yaml_tree import Keys
 from headrace.files.writing.atomic import write_folder
 

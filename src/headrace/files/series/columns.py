@@ -9,7 +9,7 @@ from headrace.case.errors import InputError
 from headrace.case.findings import Findings, first_few
 from headrace.case.names import fold, listed, match, nearest, quoted, suggest
 from headrace.files.series.reader import Offer, Source, names_of
-from headrace.files.series.units import is_unit, split_unit
+from headrace.files.tables.units import is_unit, split_unit
 
 PRICE = "price_eur_mwh"
 _PRICE_NAMES = ("price", "prices", "prix", "preis", "dayaheadprice", "spotprice", "value")

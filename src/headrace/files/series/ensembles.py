@@ -14,7 +14,7 @@ from headrace.case.grid import TimeGrid, iso_time
 from headrace.case.names import listed, nearest, quoted
 from headrace.files.series.numbered import Track, filled, gaps_s, span
 from headrace.files.series.reader import Offer, Source, names_of
-from headrace.files.series.units import Kind
+from headrace.files.tables.units import Kind
 
 _EMPTY = " (an empty or NaN cell)"
 _MOST_GAPS = 100

@@ -17,10 +17,10 @@ from headrace.case.names import fold, listed, quoted
 from headrace.files.series.numbered import Track
 from headrace.files.series.ordering import Reading, Sorter
 from headrace.files.series.publishers import recognise
-from headrace.files.series.units import Kind, Unit, split_unit
 from headrace.files.tables.formats import read_table
 from headrace.files.tables.numbers import NO_VALUE, read_numbers
 from headrace.files.tables.table import distinct, matches
+from headrace.files.tables.units import Kind, Unit, split_unit
 from headrace.files.times.stamps import Stamps, TimeColumns, read_stamps, without_footer
 
 MEMBER_NAMES = ("member", "members", "membre", "scenario")

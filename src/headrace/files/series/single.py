@@ -13,7 +13,7 @@ from headrace.files.series.numbered import with_gaps_noted
 from headrace.files.series.ordering import Reading
 from headrace.files.series.plausibility import flow_doubts, price_doubts
 from headrace.files.series.reader import Offer, Source
-from headrace.files.series.units import Kind
+from headrace.files.tables.units import Kind
 
 
 def load_series(

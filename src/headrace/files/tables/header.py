@@ -8,9 +8,9 @@ from pathlib import Path
 from headrace.case import sizes
 from headrace.case.errors import InputError
 from headrace.case.names import fold, quoted, unshield
-from headrace.files.series.units import is_unit
 from headrace.files.tables.table import Row, Table, gather
-from headrace.files.times.dates import looks_like_time
+from headrace.files.tables.time_patterns import looks_like_time
+from headrace.files.tables.units import is_unit
 
 SAMPLE_ROWS = 100
 

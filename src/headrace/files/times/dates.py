@@ -1,6 +1,5 @@
 """Dates and times as text, read to what the clock on the wall showed."""
 
-import re
 from dataclasses import dataclass
 from datetime import datetime, timedelta, timezone
 from typing import Self
@@ -12,26 +11,9 @@ import pyarrow.compute as pc
 from headrace.case import sizes
 from headrace.case.base import Flags, Floats, Ints
 from headrace.files.tables.table import Texts, flags, matches
+from headrace.files.tables.time_patterns import COMPACT, MONTHS, RANGE, STAMP, looks_like_time
 
 DAY_S = 86_400
-
-_MONTHS = (
-    *("jan|jän", "f[eé][bv]", "m[aä]r|mrz", "a[pv]r", "ma[yi]", "jun|juin", "jul|juil"),
-    *("aug|ao[uû]", "sep", "o[ck]t", "nov", "d[eé][cz]"),
-)
-_WORD = r"[a-zéûä]{3,9}"
-_STAMP = (
-    r"^'?(?:(?:mo|tu|we|th|fr|sa|su|di|mi|do|so|lu|mar\b|mardi|me|je|ve)[a-z]*\.?,? +)?"
-    rf"(?P<a>\d{{1,4}}|{_WORD})(?:st|nd|rd|th|er)?(?P<mark>[-/. ]) ?"
-    rf"(?P<b>\d{{1,2}}|{_WORD})(?:st|nd|rd|th)?[-/., ] ?(?P<c>\d{{1,4}})"
-    r"(?:(?:t|,? +|_)(?P<hour>\d{1,2})(?:[:h.]?(?P<minute>\d\d)"
-    r"(?:[:.]?(?P<second>\d\d(?:[.,]\d+)?))?|h)? ?(?P<half>[ap]m)?"
-    r" ?\(?(?P<zone>z|utc|gmt|[cew]es?t|mes?z|bst)?"
-    r" ?(?:(?P<sign>[-+])(?P<zone_hour>\d\d?):?(?P<zone_minute>\d\d)?)?\)?)?$"
-)
-_COMPACT = r"^((?:19|20)\d\d)([01]\d)([0-3]\d)(?:[t _]?(\d{4}.*))?$"
-_RANGE = r"^(.*\d.*?) (?:-|–|to) (.*\d.*)$"
-_STAMP_IN_PYTHON = re.compile(_STAMP)
 
 # Days since 1899-12-30 in a sheet, seconds or milliseconds since 1970: each from 1980 to 2100.
 _SHEET_DAYS = (29_221, 73_051)
@@ -57,16 +39,6 @@ class Clock:
         return type(self)(self.wall_s[rows], self.offset_s[rows], zone, self.dated[rows])
 
 
-def looks_like_time(cell: str) -> bool:
-    text = " ".join(cell[:100].lower().split())
-    text = re.sub(_RANGE, r"\1", text)
-    found = _STAMP_IN_PYTHON.match(text)
-    if not found or (found["mark"] == " " and (found["a"] + found["b"]).isdigit()):
-        return bool(re.match(_COMPACT, text)) and len(text) > 8
-    words = [part for part in (found["a"], found["b"]) if not part.isdigit()]
-    return len(words) < 2 and all(re.match("|".join(_MONTHS), word) for word in words)
-
-
 def as_iso(text: str) -> str | None:
     """A time in ISO 8601, if it can be read in one way only."""
     if not looks_like_time(text):
@@ -83,7 +55,7 @@ def as_iso(text: str) -> str | None:
 
 def split_range(texts: Texts) -> tuple[Texts, Texts | None]:
     """The starts and the ends of cells such as `01.01.2023 00:00 - 01.01.2023 01:00`."""
-    if not matches(texts[:100], _RANGE).any():
+    if not matches(texts[:100], RANGE).any():
         return texts, None
     parts = pc.split_pattern_regex(pc.binary_join_element_wise(texts, " - ", ""), " (-|–|to) ")
     return pc.list_element(parts, 0), pc.list_element(parts, 1)
@@ -98,10 +70,8 @@ class Dates:
         plain = pc.replace_substring_regex(
             pc.utf8_lower(encoded.dictionary), r"[\s\x{a0}\x{202f}]{2,}|[\x{a0}\x{202f}]", " "
         )
-        self._texts = pc.utf8_rtrim(
-            pc.replace_substring_regex(plain, _COMPACT, r"\1-\2-\3 \4"), " "
-        )
-        self._parts = pc.extract_regex(self._texts, _STAMP)
+        self._texts = pc.utf8_rtrim(pc.replace_substring_regex(plain, COMPACT, r"\1-\2-\3 \4"), " ")
+        self._parts = pc.extract_regex(self._texts, STAMP)
         self._year_first = pc.utf8_length(self._part("a")).to_numpy() == 4
         self._year_first &= matches(self._part("a"), r"^\d")
         self._named_first = matches(self._part("a"), r"^\D")
@@ -140,7 +110,7 @@ class Dates:
     def _month_or_number(self, name: str) -> Floats:
         values = self._number(name)
         if np.isnan(values).any():
-            for number, month in enumerate(_MONTHS, start=1):
+            for number, month in enumerate(MONTHS, start=1):
                 values[matches(self._part(name), f"^({month})")] = number
         return values
 

@@ -15,7 +15,8 @@ from headrace.case.names import quoted
 from headrace.case.zones import ABBREVIATIONS, SUMMER, instants_of, stated_zone, wall_of
 from headrace.files.tables.header import TIME_NAMES, bare
 from headrace.files.tables.table import Table, Texts, distinct, matches
-from headrace.files.times.dates import DAY_S, Clock, Dates, looks_like_time, split_range
+from headrace.files.tables.time_patterns import looks_like_time
+from headrace.files.times.dates import DAY_S, Clock, Dates, split_range
 
 _END_NAMES = ("end", "enddate", "endtime", "deliveryend", "datumbis", "to", "bis", "fin", "ende")
 _HOUR_NAMES = ("hour", "heure", "stunde", "ora", "hora", "time", "zeit")
