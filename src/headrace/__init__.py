@@ -3,34 +3,30 @@
 The names in `__all__` are the public API. Every other module may change in any release.
 """
 
-from typing import TYPE_CHECKING, Any
+from importlib import import_module
+from typing import Any
 
-from headrace.case.errors import HeadraceError, InputError, NoFeasiblePlanError, OutOfTimeError
-
-if TYPE_CHECKING:
-    from headrace.api import Case, EvaluationResult, PlanResult, evaluate, load_case, plan
-
-__all__ = [
-    "Case",
-    "EvaluationResult",
-    "HeadraceError",
-    "InputError",
-    "NoFeasiblePlanError",
-    "OutOfTimeError",
-    "PlanResult",
-    "evaluate",
-    "load_case",
-    "plan",
-]
+# Each module with its public names, in the order of the reference.
+_PUBLIC = {
+    "api.cases": ("load_case",),
+    "case.case": ("Case",),
+    "api.planning": ("plan", "PlanResult"),
+    "api.evaluation": ("evaluate", "EvaluationResult"),
+    "api.records": ("load_records", "prepare"),
+    "case.records": ("Records",),
+    "api.backtesting": ("backtest", "BacktestResult"),
+    "api.read": ("read",),
+    "case.errors": ("HeadraceError", "InputError", "NoFeasiblePlanError", "OutOfTimeError"),
+}
+__all__ = [name for names in _PUBLIC.values() for name in names]
 
 
 def __getattr__(name: str) -> Any:
     """Import the solver and pandas on first use, so that `headrace --help` does without."""
-    if name not in __all__:
-        raise AttributeError(f"module 'headrace' has no attribute {name!r}")
-    import importlib
-
-    return getattr(importlib.import_module("headrace.api"), name)
+    for module, names in _PUBLIC.items():
+        if name in names:
+            return getattr(import_module(f"headrace.{module}"), name)
+    raise AttributeError(f"module 'headrace' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

@@ -80,12 +80,15 @@ def test_a_fallback_is_warned_of_and_can_be_declined(run, tmp_path):
 @pytest.mark.parametrize(
     ("line", "said"),
     [
-        ("plan valley --method best", "(--method): cannot be 'best'. Make it 'surrogate', "),
-        ("plan valley --bid-points 0", "(--bid-points): cannot be 0"),
+        ("plan valley --method best", "(--method): 'best' is not known. Use one of 'surrogate', "),
+        ("plan valley --bid-points 0", "(--bid-points): '0' does not fit"),
         ("plan valley --bid-points many", "--bid-points"),
-        ("plan valley --gap nan", "(--gap): cannot be nan"),
-        ("plan valley --time-limit -1", "(--time-limit): cannot be -1.0. Make it greater than 0"),
-        ("plan valley --reference-weight middle", "Make it a valid number, or 'central'."),
+        ("plan valley --gap nan", "(--gap): 'nan' does not fit"),
+        (
+            "plan valley --time-limit -1",
+            "(--time-limit): '-1.0' does not fit. It should be greater",
+        ),
+        ("plan valley --reference-weight middle", "1234.5, or 'central'."),
         ("plan valley --reference-weight 1.5", "less than or equal to 1"),
         ("plan valley --cvar-share 0 --seed -1", "(--seed)"),
         ("plan valley --solver absent", "cannot find 'absent'"),
@@ -93,8 +96,8 @@ def test_a_fallback_is_warned_of_and_can_be_declined(run, tmp_path):
         ("plan valley --model valley", "holds no Headrace model"),
         ("plan absent", "absent"),
         ("evaluate valley --bids absent.csv", "absent.csv"),
-        ("evaluate valley --bids absent.csv --scenarios 0", "(--scenarios): cannot be 0"),
-        ("evaluate valley --bids absent.csv --workers 0", "(--workers): cannot be 0"),
+        ("evaluate valley --bids absent.csv --scenarios 0", "(--scenarios): '0' does not fit"),
+        ("evaluate valley --bids absent.csv --workers 0", "(--workers): '0' does not fit"),
     ],
 )
 def test_bad_input_gives_exit_code_2_and_writes_nothing(run, tmp_path, line, said):

@@ -80,9 +80,9 @@ def test_a_failure_to_log_loses_no_result(run, monkeypatch):
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        (f"{PREPARE} --date 5.4.2024", "--date: '5.4.2024' is not a day"),
+        (f"{PREPARE} --date 5.4.2024", "(--date): '5.4.2024' does not fit. Give a date"),
         (f"{PREPARE} --date 2030-01-01", "Choose a day from 2024-03-01 to 2024-04-09"),
-        (f"{PREPARE} --tick 0", "--tick: cannot be 0.0"),
+        (f"{PREPARE} --tick 0", "tick (--tick): '0.0' does not fit"),
         (f"{PREPARE} --step-minutes 7", "multiple of step_minutes"),
         (f"{PREPARE} --out steady", "holds records"),
         (f"{BACKTEST} --methods best", "'best' is no method"),

@@ -1,14 +1,15 @@
 """The pages on the daily routine, the outputs and the API say what the program does."""
 
-import inspect
 import json
+import re
 import re
 from pathlib import Path
 
 import pytest
 
 import headrace
-from headrace.cli import planning
+from headrace.case.options import keyword_fields
+from headrace.planner.options import EvaluateOptions, PlanOptions
 from tests import manual
 
 
@@ -28,9 +29,8 @@ def test_the_daily_routine_prints_what_it_shows_and_names_every_flag(capsys):
     text, out = run_commands("docs/daily-routine.md"), capsys.readouterr().out
     for shown in manual.blocks("docs/daily-routine.md", "text"):
         assert shown in out
-    for command in (planning.plan, planning.evaluate):
-        for name in list(inspect.signature(command).parameters)[1:]:
-            assert f"--{name.replace('_', '-')}" in text
+    for keyword in (*keyword_fields(PlanOptions), *keyword_fields(EvaluateOptions)):
+        assert re.search(f"--(no-)?{keyword.replace('_', '-')}", text), keyword
 
 
 def test_every_column_and_key_of_the_outputs_is_described():

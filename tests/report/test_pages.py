@@ -7,7 +7,7 @@ from headrace.planner.methods import plan
 from headrace.report import words
 from headrace.report.backtest import backtest_html
 from headrace.report.plan import plan_page
-from headrace.report.records import backtest_lines
+from headrace.report.records import backtest_lines, backtest_places
 from headrace.report.terminal import plan_summary
 from tests.builders import at, make_case, plant
 from tests.report.samples import backtest, charts_of, clock_change_case, gain, study, text_of
@@ -154,6 +154,6 @@ def test_a_short_backtest_claims_no_gain(gains, said):
 
 def test_a_backtest_on_the_terminal_has_no_signed_zero_and_no_broken_path():
     folder = Path("My own studies " * 8)
-    text = backtest_lines(backtest({"fixed": [-0.01] * 6}), folder)
+    text = backtest_lines(backtest({"fixed": [-0.01] * 6}))
     assert text.splitlines()[3].split()[:7] == ["fixed", "6,000", "0", "0.00", "0.00", "to", "0.00"]
-    assert text.endswith(f"Report:    {folder / 'report.html'}")
+    assert backtest_places(folder).endswith(f"Report:    {folder / 'report.html'}")

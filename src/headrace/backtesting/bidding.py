@@ -10,8 +10,8 @@ from headrace.case.case import Case
 from headrace.dispatch.compiled import Structures
 from headrace.operation.running import operate
 from headrace.planner.curves import Knots, on_ticks
-from headrace.planner.methods import Method, Planner, plan
-from headrace.planner.options import Options
+from headrace.planner.methods import Planner, plan
+from headrace.planner.options import Method, Options
 from headrace.recourse.compute import Compute
 from headrace.surrogate.dataset import foresight_candidates, solve_design
 from headrace.surrogate.design import make_design

@@ -3,35 +3,39 @@
 from datetime import date, timedelta
 from typing import Annotated, Self
 
-from pydantic import Field, NonNegativeInt, field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from headrace.backtesting.result import BASELINE, LABELS
 from headrace.case.base import Frozen
-from headrace.forecast.settings import CaseSettings
+from headrace.case.options import Flag, part_of
+from headrace.forecast.settings import CaseSettings, MorningOptions, PastDays
 
 # The local hour from which the auction's prices and cleared quantities are known.
 AUCTION_HOUR = 13
 
 
-class BacktestSettings(Frozen):
-    """Settings of a backtest."""
+class BacktestScope(Frozen):
+    """The days and the methods. A field here is a flag and a keyword of `backtest`."""
 
-    first_day: date
-    """The first delivery day."""
-    last_day: date
+    first_day: Annotated[date, Flag(name="--from")]
+    """The first delivery day, such as 2017-01-01."""
+    last_day: Annotated[date, Flag(name="--to")]
     """The last delivery day."""
     days_per_month: Annotated[int, Field(ge=1, le=31)] | None = None
     """Run only the first days of each month, each month from the assumed state."""
     methods: tuple[str, ...] = tuple(LABELS)
-    """The deterministic method is always run, as gains are measured against it."""
-    case: CaseSettings = CaseSettings()
-    """Each morning's case. It starts at `issue_hour`, since a later state is not yet known."""
+    """The methods to run. `deterministic` always is, as gains are measured against it."""
     bid_points: Annotated[int, Field(ge=2, le=64)] = 7
     """Points of each bid of the `curves` method."""
     design_size: Annotated[int, Field(ge=1, le=100_000)] = 100
     """Points that the `linear` method solves each day."""
-    history_days: NonNegativeInt = 1000
-    """Past days among which the `linear` method finds its analogues."""
+
+    @field_validator("methods", mode="before")
+    @classmethod
+    def _split(cls, methods: object) -> object:
+        if isinstance(methods, str):
+            return methods.lower().replace("-", "_").replace(",", " ").split()
+        return methods
 
     @field_validator("methods")
     @classmethod
@@ -40,17 +44,6 @@ class BacktestSettings(Frozen):
             raise ValueError(f"{unknown[0]!r} is no method; choose among {', '.join(LABELS)}")
         return tuple(method for method in LABELS if method in (BASELINE, *methods))
 
-    @field_validator("case")
-    @classmethod
-    def _fits_the_auction(cls, case: CaseSettings) -> CaseSettings:
-        if case.issue_hour >= AUCTION_HOUR:
-            raise ValueError(f"issue_hour must come before the auction's end at {AUCTION_HOUR}:00")
-        if 60 % case.period_minutes:
-            raise ValueError("period_minutes must divide an hour; use 15, 30 or 60")
-        if case.horizon_days < 2:
-            raise ValueError("horizon_days must be 2 or more, to value the water after delivery")
-        return case
-
     @model_validator(mode="after")
     def _some_days(self) -> Self:
         if self.last_day < self.first_day:
@@ -58,10 +51,6 @@ class BacktestSettings(Frozen):
         if not self.stretches:
             raise ValueError("days_per_month leaves no day of the range; widen either")
         return self
-
-    @property
-    def morning(self) -> CaseSettings:
-        return self.case.model_copy(update={"start_hour": self.case.issue_hour})
 
     @property
     def stretches(self) -> list[list[date]]:
@@ -75,3 +64,40 @@ class BacktestSettings(Frozen):
                 stretches.append([])
             stretches[-1].append(day)
         return stretches
+
+
+class BacktestSettings(PastDays, BacktestScope):
+    """Settings of a backtest."""
+
+    case: CaseSettings = CaseSettings()
+    """Each morning's case."""
+
+    @model_validator(mode="after")
+    def _fits_the_auction(self) -> Self:
+        case = self.case
+        if case.issue_hour >= AUCTION_HOUR:
+            raise ValueError(f"issue_hour must come before the auction's end at {AUCTION_HOUR}:00")
+        if 60 % case.period_minutes:
+            raise ValueError("period_minutes must divide an hour; use 15, 30 or 60")
+        if case.horizon_days < 2:
+            raise ValueError("horizon_days must be 2 or more, to value the water after delivery")
+        return self
+
+    @property
+    def morning(self) -> CaseSettings:
+        """`case`, starting at `issue_hour`, since a later state is not yet known."""
+        return self.case.model_copy(update={"start_hour": self.case.issue_hour})
+
+
+class BacktestOptions(MorningOptions, BacktestScope):
+    """The options of `backtest`."""
+
+    withheld = ("start_hour",)
+
+    mlflow: bool = True
+    """Log an MLflow run of the results that are written."""
+
+    @property
+    def settings(self) -> BacktestSettings:
+        """Those on which the results depend."""
+        return part_of(self, BacktestSettings, case=self.case)

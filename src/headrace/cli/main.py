@@ -3,33 +3,29 @@
 import io
 import os
 import sys
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
 
 from headrace.case.errors import HeadraceError
-from headrace.cli import inputs, planning, records, study
+from headrace.cli import backtesting, cases, evaluation, planning, read, records, study
+from headrace.cli.flags import with_flags
 
 INTERRUPTED = 130
 PIPE_CLOSED = 141
 
-app = typer.Typer(
-    name="headrace",
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
+COMMANDS: tuple[Callable[..., None], ...] = (
+    records.prepare,
+    planning.plan,
+    evaluation.evaluate,
+    backtesting.backtest,
+    cases.check,
+    read.read,
+    study.init,
+    study.ui,
+    study.promote,
 )
-app.command()(records.prepare)
-app.command()(planning.plan)
-app.command()(planning.evaluate)
-app.command()(records.backtest)
-app.command()(inputs.check)
-app.command()(inputs.read)
-app.command()(study.init)
-app.command()(study.ui)
-app.command()(study.promote)
-app.command(hidden=True)(study.stage)
 
 
 def _show_version(asked: bool) -> None:
@@ -40,7 +36,6 @@ def _show_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _options(
     version: Annotated[
         bool,
@@ -50,6 +45,23 @@ def _options(
     """Plan a hydropower cascade and bid its output day-ahead."""
 
 
+def _app(called: list[str]) -> typer.Typer:
+    """All commands. Only the one that is called gets its flags, which take time to import."""
+    app = typer.Typer(
+        name="headrace",
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+    )
+    app.callback()(_options)
+    for command in COMMANDS:
+        name = command.__name__.rstrip("_")
+        app.command(name)(with_flags(command, all_flags=name in called))
+    app.command(hidden=True)(study.stage)
+    return app
+
+
 def main() -> None:
     """Run a command, and turn each failure that a user can act on into its exit code."""
     if isinstance(sys.stdout, io.TextIOWrapper):
@@ -57,7 +69,7 @@ def main() -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         try:
-            app(prog_name="headrace")
+            _app(sys.argv[1:2])(prog_name="headrace")
         finally:
             sys.stdout.flush()
     except HeadraceError as error:

@@ -1,6 +1,11 @@
-"""How a case is cut from records."""
+"""How a case is cut from records.
 
-from typing import Annotated, Literal, Self
+A field of `CaseSettings` is a flag and a keyword of `prepare` and `backtest`, and a key of
+`params.yaml`.
+"""
+
+from datetime import date
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     Field,
@@ -12,6 +17,7 @@ from pydantic import (
 )
 
 from headrace.case.base import Frozen
+from headrace.case.options import Flag, InputOptions, part_of
 
 Hour = Annotated[int, Field(ge=0, le=23)]
 
@@ -36,12 +42,14 @@ class CaseSettings(Frozen):
     generation_members: NonNegativeInt = 50
     """Members of the wind and solar ensemble, if the cascade has a farm."""
     reference_weight: Annotated[float, Field(ge=0, le=1)] = 0.5
-    """α₀, the weight of the reference scenario in the objective."""
+    """Weight of the reference scenario against all others, from 0 to 1."""
     surplus_penalty: NonNegativeFloat = 0.05
-    """κ⁺: a surplus earns π − κ⁺·abs(π)."""
+    """A surplus earns the price less this share of it."""
     shortfall_penalty: NonNegativeFloat = 0.05
-    """κ⁻: a shortfall costs π + κ⁻·abs(π)."""
-    quantity_tick_mw: PositiveFloat | None = None
+    """A shortfall costs the price plus this share of it."""
+    quantity_tick_mw: Annotated[PositiveFloat | None, Flag("MW")] = Field(
+        default=None, validation_alias="tick"
+    )
     """Bid quantities are multiples of this; without it they are not rounded."""
     price_tick_eur_mwh: PositiveFloat = 0.01
     """The prices of a bid curve are multiples of this."""
@@ -59,3 +67,53 @@ class CaseSettings(Frozen):
         if 24 * 60 % self.period_minutes or 60 * self.start_hour % self.period_minutes:
             raise ValueError("midnight and start_hour must fall on a boundary of period_minutes")
         return self
+
+
+class PastDays(Frozen):
+    """How far back a case's history goes."""
+
+    history_days: NonNegativeInt = 1000
+    """Past days among which days like this one are found."""
+
+
+class MorningOptions(InputOptions, PastDays, CaseSettings):
+    """How each morning's case is made. Left out, the step and the start hour fit the period."""
+
+    members: NonNegativeInt = 50
+    """Members of each ensemble whose own number is not given."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _fill_in(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        usual = CaseSettings()
+        period = _count(given.get("period_minutes")) or usual.period_minutes
+        earliest = min(max(_count(given.get("issue_hour")) or 0, usual.start_hour), 23)
+        boundaries = (hour for hour in range(earliest, 24) if 60 * hour % period == 0)
+        filled = {
+            "start_hour": next(boundaries, earliest),
+            "step_minutes": period if period % usual.step_minutes else usual.step_minutes,
+        }
+        if (members := _count(given.get("members"))) is not None:
+            filled |= {key: members for key in cls.model_fields if key.endswith("_members")}
+        # As on the command line, None is an option that is left out.
+        return filled | {k: v for k, v in given.items() if v is not None or k not in filled}
+
+    @property
+    def case(self) -> CaseSettings:
+        """The settings of the case alone."""
+        return part_of(self, CaseSettings)
+
+
+class PrepareOptions(MorningOptions):
+    """The options of `prepare`."""
+
+    day: date = Field(validation_alias="date")
+    """The day of bidding, such as 2014-04-26."""
+
+
+def _count(value: object) -> int | None:
+    """A whole number from 0. Anything else is refused by its own field, and only there."""
+    text = str(value).removesuffix(".0")
+    return int(text) if text.isdecimal() and len(text) < 10 else None

@@ -2,7 +2,6 @@
 
 import time
 from dataclasses import dataclass, replace
-from typing import Literal
 
 import numpy as np
 
@@ -17,7 +16,7 @@ from headrace.planner.curves import Knots, on_ticks
 from headrace.planner.extensive import require_small, solve_extensive
 from headrace.planner.first_stage import FirstStage, Settled
 from headrace.planner.master import Bidding, objective_eur, with_pieces
-from headrace.planner.options import Options
+from headrace.planner.options import Method, Options
 from headrace.planner.refinement import refine_coarsely, refine_wholly
 from headrace.solver.discrete import SMALL_ASSET_STEPS
 from headrace.solver.effort import Effort
@@ -25,8 +24,6 @@ from headrace.solver.program import Solution, Status
 from headrace.surrogate import scenarios
 from headrace.surrogate.model import Model
 from headrace.surrogate.pieces import Moved, Pieces
-
-Method = Literal["surrogate", "deterministic", "extensive"]
 
 HELD_OUT_SHARE = 0.3
 LEAST_CHECKED, MOST_CHECKED = 8, 24

@@ -54,7 +54,8 @@ def _analogue_words(analogues: Analogues | None) -> str:
     )
 
 
-def backtest_lines(backtest: Backtest, folder: Path) -> str:
+def backtest_lines(backtest: Backtest) -> str:
+    """A table of each method's revenue and gain, with the notes."""
     rows = [
         ("Method", "Revenue, EUR", "Gain, EUR", "Gain, %", "95 % interval, %", "Imbalance, MWh")
     ]
@@ -82,7 +83,11 @@ def backtest_lines(backtest: Backtest, folder: Path) -> str:
             f"{backtest.name}: {days} from {backtest.first_day} to {backtest.last_day}",
             *table,
             *note_lines(backtest.notes),
-            labelled("Days", str(folder / "days.csv")),
-            labelled("Report", str(folder / "report.html")),
         ]
     )
+
+
+def backtest_places(folder: Path) -> str:
+    """Where a backtest's main files are."""
+    places = {"Days": "days.csv", "Report": "report.html"}
+    return "\n".join(labelled(label, str(folder / name)) for label, name in places.items())

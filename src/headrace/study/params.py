@@ -6,15 +6,14 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt, model_validator
 
 from headrace.case.base import Frozen
+from headrace.case.options import with_default
 from headrace.files.documents.yaml_file import load_yaml
 from headrace.forecast.settings import CaseSettings
-from headrace.planner.options import Options
+from headrace.planner import options as planning
+from headrace.planner.options import Machines, Options, Sending, Share
 from headrace.planner.training import Training
-from headrace.solver.effort import HIGHS
 from headrace.study import layout
 from headrace.tracking.promotion import Gate
-
-Share = Annotated[float, Field(ge=0, le=1)]
 
 
 class Source(Frozen):
@@ -96,28 +95,16 @@ class Design(Frozen):
     """Chooses the hypercube."""
 
 
-class Solving(Frozen):
+class Solving(planning.Solving):
     """How every dispatch is solved."""
 
-    solver: str = HIGHS
-    """`highs`, or the Pyomo name of another installed solver."""
-    gap: Share | None = None
-    """Relative gap at which an integer solve may stop; by default 0 if small and 0.005 if large."""
-    allow_violations: bool = True
-    """If the limits cannot all be kept, go on with the plan that breaks them least."""
+    allow_violations: bool = with_default(planning.Solving, "allow_violations", True)
 
 
-class Bidding(Frozen):
+class Bidding(planning.Bidding):
     """What is bid, and for which objective."""
 
-    bid_points: Annotated[int, Field(ge=1, le=64)] = 7
-    """Points of each period's bid curve; 1 is a fixed quantity, as in the paper."""
-    cvar_weight: Share = 0
-    """Weight of the worst scenarios' mean revenue (CVaR) against that of all."""
-    cvar_share: Annotated[float, Field(gt=0, le=1)] = 0.1
-    """The share of the scenarios that counts as worst."""
-    seed: NonNegativeInt = 0
-    """Chooses the working scenarios, the samples and Optuna's trials."""
+    bid_points: int = with_default(planning.Bidding, "bid_points", 7)
 
 
 class Families(Frozen):
@@ -147,22 +134,6 @@ class Frontier(Frozen):
     """The weights at which bids are made; `[]` skips the frontier."""
 
 
-class Sending(Frozen):
-    """What goes out."""
-
-    fall_back: bool = True
-    """Send the deterministic bids unless the champion's beat them on the proof members."""
-
-
-class Machines(Frozen):
-    """Where the design and the assessment are solved. A change reruns nothing."""
-
-    scheduler: str | None = None
-    """The address of a running Dask scheduler; without it, this machine."""
-    workers: PositiveInt | None = None
-    """Threads on this machine; by default one a core."""
-
-
 class Params(Frozen):
     """The settings of a study."""
 
@@ -182,6 +153,7 @@ class Params(Frozen):
     frontier: Frontier = Frontier()
     plan: Sending = Sending()
     compute: Machines = Machines()
+    """Where the design and the assessment are solved. A change reruns nothing."""
 
     @property
     def options(self) -> Options:

@@ -12,28 +12,17 @@ from pydantic_core import ErrorDetails
 
 from headrace.case.errors import InputError
 from headrace.case.findings import Findings
-from headrace.case.names import fold, nearest, quoted, suggest
+from headrace.case.names import fold, nearest
+from headrace.case.validation import explain
 from headrace.files.tables.yaml_tree import Items, Keys, read_tree
 from headrace.files.times.dates import as_iso
 
 M = TypeVar("M", bound=BaseModel)
 Key = tuple[str | int, ...]
+Errors = dict[Key, list[ErrorDetails]]
 
 _MOST_PROBLEMS = 100
 _MOST_ROUNDS = 20
-_EXPECTED = {
-    "float": "a number, written like 1234.5",
-    "finite": "a finite number",
-    "int": "a whole number",
-    "bool": "true or false",
-    "string": "text",
-    "datetime": "a time, written like 2025-06-01T13:00",
-    "date": "a date, written like 2025-06-01",
-    "tuple": "a list, written like [1, 2] or with a dash an item",
-    "list": "a list, written like [1, 2] or with a dash an item",
-    "dict": "lines of 'key: value'",
-    "model": "lines of 'key: value'",
-}
 
 
 @dataclass
@@ -103,7 +92,7 @@ def read_document(
             break
         except ValidationError as failure:
             errors = _one_a_key(document.tree, failure.errors())
-        mended = [_respell(document, model, key, error) for key, error in errors.items()]
+        mended = [_respell(document, model, key, first) for key, (first, *_) in errors.items()]
         if any(mended):
             continue
         if not pruned:  # What fails after pruning only lacks a part that was told of.
@@ -139,18 +128,18 @@ def _at(tree: Keys, key: Key) -> Any:
     return node
 
 
-def _one_a_key(tree: Keys, errors: list[ErrorDetails]) -> dict[Key, ErrorDetails]:
+def _one_a_key(tree: Keys, errors: list[ErrorDetails]) -> Errors:
     """A value that may take several forms fails in each; the telling failure is the deepest."""
-    found: dict[Key, ErrorDetails] = {}
+    found: Errors = {}
     for error in errors:
         key: Key = ()
         for position, part in enumerate(error["loc"], start=1):
             absent = error["type"] == "missing" and position == len(error["loc"])
             if absent or _has(_at(tree, key), part):
                 key = (*key, part)
-        found.setdefault(key, error)
+        found.setdefault(key, []).append(error)
     parents = {key[:length] for key in found for length in range(len(key))}
-    return {key: error for key, error in found.items() if key not in parents}
+    return {key: failures for key, failures in found.items() if key not in parents}
 
 
 def _order(key: Key) -> tuple[tuple[int, str], ...]:
@@ -209,33 +198,12 @@ def _model_in(annotation: Any) -> type[BaseModel] | None:
     return next(filter(None, map(_model_in, get_args(annotation))), None)
 
 
-def _tell(document: Document[M], model: type[M], errors: dict[Key, ErrorDetails]) -> None:
-    for key, error in list(errors.items())[:_MOST_PROBLEMS]:
-        known = _keys_at(model, key[:-1]) if error["type"] == "extra_forbidden" else []
-        document.problem(key, _cause(key, error, known))
+def _tell(document: Document[M], model: type[M], errors: Errors) -> None:
+    for key, failures in list(errors.items())[:_MOST_PROBLEMS]:
+        known = _keys_at(model, key[:-1])
+        document.problem(key, explain(failures, known))
     if len(errors) > _MOST_PROBLEMS:
         document.problem((), f"{len(errors) - _MOST_PROBLEMS:,} more problems.")
-
-
-def _cause(key: Key, error: ErrorDetails, known: list[str]) -> str:
-    kind, value = error["type"], error["input"]
-    if kind == "missing":
-        return "is missing. Add it."
-    if kind == "extra_forbidden":
-        if value is None and str(key[-1]).isdigit():
-            return "unknown key. If it is the end of a number, write a decimal point, not a comma."
-        return f"unknown key. {suggest(str(key[-1]), known)}"
-    if kind in ("value_error", "assertion_error"):
-        return error["msg"].split(", ", 1)[-1].rstrip(".") + "."
-    if value is None:
-        return "is empty. Give it a value, or remove the key."
-    if kind == "literal_error":
-        choices = re.findall(r"'([^']*)'", error["msg"]) or re.findall(r"\d+", error["msg"])
-        return f"{quoted(value)} is not known. {suggest(str(value), choices)}"
-    if expected := _EXPECTED.get(kind.split("_")[0]) if "too" not in kind else None:
-        return f"{quoted(value)} does not fit. Give {expected}."
-    rule = re.sub(r"^\w+ should| after validation", "", error["msg"]).strip()
-    return f"{quoted(value)} does not fit. It should {rule}."
 
 
 def _prune(document: Document[M], keys: Iterable[Key]) -> bool:

@@ -1,0 +1,112 @@
+"""Find what any bids earn: `evaluate` and its result."""
+
+import copy
+import tempfile
+import time
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from headrace.api.cases import as_case
+from headrace.api.keywords import PathLike, keywords_of
+from headrace.api.planning import PlanResult
+from headrace.case.base import Progress, no_progress
+from headrace.case.bids import Bids
+from headrace.case.case import Case
+from headrace.case.errors import InputError
+from headrace.case.findings import Findings
+from headrace.case.options import checked, part_of
+from headrace.files.documents import plans as outputs
+from headrace.files.documents.bids import load_bids
+from headrace.files.documents.checkpoints import FolderCheckpoints
+from headrace.files.writing.atomic import require_writable, write_folder
+from headrace.files.writing.spreadsheets import csv_text
+from headrace.planner import evaluation
+from headrace.planner.options import EvaluateOptions, Options
+from headrace.recourse.compute import Compute
+from headrace.report import terminal
+
+_CHECKPOINTS = ".headrace-solved"
+
+
+class EvaluationResult:
+    """What `evaluate` found that some bids earn."""
+
+    def __init__(self, scenarios: pd.DataFrame, summary: dict[str, Any]) -> None:
+        self._scenarios, self._summary = scenarios, summary
+
+    @property
+    def scenarios(self) -> pd.DataFrame:
+        """The members and the revenue of each scenario."""
+        return outputs.tidy(self._scenarios)
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """The content of `summary.json`."""
+        return copy.deepcopy(self._summary)
+
+    def write(self, folder: PathLike) -> None:
+        """Write the files of `headrace evaluate`."""
+        table, summary = csv_text(self.scenarios), outputs.json_text(self._summary)
+        write_folder(Path(folder), {"scenarios.csv": table, "summary.json": summary})
+
+    def __repr__(self) -> str:
+        return terminal.evaluation_lines(self._summary)
+
+
+@keywords_of(EvaluateOptions)
+def evaluate(
+    case: Case | PathLike,
+    bids: pd.DataFrame | PlanResult | PathLike,
+    *,
+    out: PathLike | None = None,
+    progress: Progress | None = None,
+    **options: Any,
+) -> EvaluationResult:
+    """Find what bids earn in each scenario of a case.
+
+    With `out`, the result is written to that folder, and a run that was interrupted resumes.
+    """
+    settings = checked(EvaluateOptions, options)
+    if out is not None:
+        require_writable(Path(out))
+    loaded = as_case(case, settings.fill_gaps)
+    offered, warnings = _as_bids(bids, loaded)
+    checkpoints = None if out is None else FolderCheckpoints(Path(out) / _CHECKPOINTS)
+    compute = Compute(settings.scheduler, settings.workers, checkpoints, progress or no_progress)
+    began, effort = time.perf_counter(), part_of(settings, Options).effort()
+    table = evaluation.evaluate(
+        loaded, offered, settings.scenarios, settings.seed, effort, compute
+    ).scenarios
+    summary = outputs.evaluation_record(table, loaded, warnings, time.perf_counter() - began)
+    result = EvaluationResult(table, summary)
+    if checkpoints is not None:
+        result.write(checkpoints.folder.parent)
+        checkpoints.clear()
+    return result
+
+
+def _as_bids(
+    bids: pd.DataFrame | PlanResult | PathLike, case: Case
+) -> tuple[Bids, tuple[str, ...]]:
+    """The bids, and the warnings of reading them."""
+    findings = Findings()
+    if isinstance(bids, PlanResult):
+        bids = bids.bids
+    if not isinstance(bids, pd.DataFrame):
+        return load_bids(Path(bids), case.grid, findings), findings.warnings
+    if isinstance(bids.index, pd.DatetimeIndex) or bids.index.name == "time":
+        bids = bids.rename_axis("time").reset_index(drop="time" in bids)
+    # Through a file, a table meets the one reader and all its checks.
+    with tempfile.TemporaryDirectory() as scratch:
+        path = Path(scratch) / "bids.csv"
+        path.write_text(csv_text(bids), encoding="utf-8")
+        try:
+            return load_bids(path, case.grid, findings), _without_path(findings.warnings, path)
+        except InputError as error:
+            raise InputError(*_without_path(error.problems, path)) from None
+
+
+def _without_path(messages: tuple[str, ...], scratch_file: Path) -> tuple[str, ...]:
+    return tuple(one.replace(str(scratch_file), "bids, as CSV") for one in messages)

@@ -1,0 +1,81 @@
+"""Load records, and prepare the case of one morning from them."""
+
+import datetime
+from pathlib import Path
+from typing import Any
+
+from headrace.api.keywords import PathLike, keywords_of
+from headrace.case.base import Progress, no_progress
+from headrace.case.case import Case
+from headrace.case.errors import InputError
+from headrace.case.options import InputOptions, checked
+from headrace.case.records import Records
+from headrace.files.documents import records as record_files
+from headrace.files.documents.case import write_case
+from headrace.files.writing.atomic import require_writable
+from headrace.forecast.analogues import choose_analogues
+from headrace.forecast.history import with_history
+from headrace.forecast.prepare import Forecaster
+from headrace.forecast.reliability import reliability
+from headrace.forecast.settings import PrepareOptions
+from headrace.report.records import prepared_lines
+
+
+@keywords_of(InputOptions)
+def load_records(folder: PathLike, **options: Any) -> Records:
+    """Read and check the records in a folder, to use them in several calls."""
+    fill_gaps = checked(InputOptions, options).fill_gaps
+    return record_files.load_records(Path(folder), fill_gaps=fill_gaps)
+
+
+def as_records(records: Records | PathLike, fill_gaps: bool) -> Records:
+    """The records that a function was given, which are loaded if they are a folder."""
+    return records if isinstance(records, Records) else load_records(records, fill_gaps=fill_gaps)
+
+
+@keywords_of(PrepareOptions)
+def prepare(
+    records: Records | PathLike,
+    date: datetime.date | str,
+    *,
+    out: PathLike | None = None,
+    progress: Progress | None = None,
+    **options: Any,
+) -> Case:
+    """Make the case of one morning from records, with forecasts, ensembles and history.
+
+    With `out`, it is written to that folder.
+    """
+    asked = checked(PrepareOptions, {"date": date, **options})
+    if out is not None:
+        require_writable(Path(out))
+        _refuse_records(Path(out))
+    forecaster = Forecaster(as_records(records, asked.fill_gaps))
+    case = with_history(
+        forecaster.prepare_case(asked.day, asked.case),
+        forecaster,
+        asked.day,
+        asked.case,
+        days=asked.history_days,
+        progress=progress or no_progress,
+    )
+    if out is not None:
+        write_case(case, Path(out))
+    return case
+
+
+def prepared_outline(case: Case, records: Records, out: Path, **options: Any) -> str:
+    """A prepared case's size, forecast scores and analogues, as `headrace prepare` prints them."""
+    asked = checked(PrepareOptions, options)
+    scores = reliability(records, asked.day, asked.case)
+    return prepared_lines(case, scores, choose_analogues(case), out)
+
+
+def _refuse_records(out: Path) -> None:
+    """A case has files of the same names as records, and would replace years of them."""
+    names = [path.name.lower() for path in out.glob("*")]  # The reader takes any letter case.
+    series = any(
+        name.startswith(("prices.", "inflows.", "records.yaml", "records.yml")) for name in names
+    )
+    if series and "situation.yaml" not in names and "situation.yml" not in names:
+        raise InputError(f"--out: {out} holds records, which a case would replace. Name another.")
