@@ -12,7 +12,9 @@ from headrace.case.base import Progress, no_progress
 from headrace.case.case import Case
 from headrace.case.options import checked
 from headrace.case.plan import Plan
+from headrace.case.situation import OrderSettings
 from headrace.files.documents import plans as outputs
+from headrace.files.documents.orders import orders_frame
 from headrace.files.writing.atomic import require_writable
 from headrace.planner import methods
 from headrace.planner.options import PlanOptions
@@ -32,6 +34,13 @@ class PlanResult:
     def bids(self) -> pd.DataFrame:
         """The bids of the delivery periods. A fixed quantity has NaN for its price."""
         return outputs.tidy(self._plan.bids_frame())
+
+    @property
+    def orders(self) -> pd.DataFrame:
+        """The MW sold in each period at each price; empty without an `exchange`."""
+        case = self._plan.case
+        sent = case.situation.market.exchange is not None
+        return orders_frame(self._plan.bids, case) if sent else pd.DataFrame()
 
     @property
     def plan(self) -> pd.DataFrame:
@@ -82,6 +91,8 @@ def plan(
     if (weight := settings.reference_weight) is not None:
         share = central_weight(loaded, seed=settings.seed) if weight == "central" else weight
         loaded = loaded.with_situation(reference_weight=share)
+    if orders := settings.model_dump(include=set(OrderSettings.model_fields), exclude_none=True):
+        loaded = loaded.with_market(**orders)
     fitted = None if settings.model is None else load_model(settings.model)
     result = PlanResult(
         methods.plan(loaded, settings.method, settings, fitted, progress or no_progress)

@@ -1,14 +1,26 @@
 """This morning's clock, market and state: the content of `situation.yaml`."""
 
-from datetime import datetime
+from datetime import date, datetime
 from typing import Annotated, Literal
 
-from pydantic import Field, NonNegativeFloat, NonPositiveFloat, PositiveFloat, PositiveInt
+from pydantic import (
+    Field,
+    NonNegativeFloat,
+    NonPositiveFloat,
+    PositiveFloat,
+    PositiveInt,
+    ValidationInfo,
+    field_validator,
+)
 
 from headrace.case.base import Floats, Frozen
 from headrace.case.cascade import Limit
 
 PastFlow = NonNegativeFloat | Annotated[tuple[NonNegativeFloat, ...], Field(min_length=1)]
+
+# The coupled European auction lowered its least price from this trading day on.
+LOWER_FLOOR_SINCE, LOWER_FLOOR_EUR_MWH = date(2026, 5, 28), -600.0
+ORDER_TICK_MW = 0.1
 
 
 class ImbalanceBand(Frozen):
@@ -20,7 +32,24 @@ class ImbalanceBand(Frozen):
     """Greatest surplus in MW."""
 
 
-class Market(Frozen):
+class OrderSettings(Frozen):
+    """The exchange for which orders are written, and its price limits."""
+
+    exchange: Literal["nordpool", "matrix"] | None = None
+    """Also write orders: Nord Pool's curve order, or the plain matrix alone."""
+    auction: str | None = None
+    """Nord Pool's name of the auction, without its date, such as CWE_QH_DA_1."""
+    portfolio: str | None = None
+    """Your portfolio at Nord Pool."""
+    area: str | None = None
+    """Nord Pool's code of the bidding area, such as FR."""
+    min_price_eur_mwh: float | None = Field(default=None, validation_alias="min_price")
+    """The auction's least price; by default -500, and -600 for auctions from 2026-05-28."""
+    max_price_eur_mwh: float | None = Field(default=None, validation_alias="max_price")
+    """The auction's greatest price; by default 4000."""
+
+
+class Market(OrderSettings):
     """The day-ahead auction and the settlement of imbalances."""
 
     period_minutes: PositiveInt = 60
@@ -36,13 +65,18 @@ class Market(Frozen):
     imbalance_mw: ImbalanceBand | None = None
     """Bounds on the imbalance."""
     min_price_eur_mwh: float = -500
-    """Lowest price that a point of a bid curve may name."""
+    """The auction's least price; -600 if `start` is 2026-05-28 or later."""
     max_price_eur_mwh: float = 4000
-    """Highest price that a point of a bid curve may name."""
+    """The auction's greatest price."""
     price_tick_eur_mwh: PositiveFloat = 0.01
     """The prices of a bid curve are multiples of this."""
     quantity_tick_mw: PositiveFloat | None = None
-    """Bid quantities are multiples of this; without it they are not rounded."""
+    """Bid quantities are multiples of this; by default only with an `exchange`, of 0.1."""
+
+    @property
+    def tick_mw(self) -> float | None:
+        """The step of bid quantities, if they have one."""
+        return self.quantity_tick_mw or (ORDER_TICK_MW if self.exchange else None)
 
     def imbalance_costs_eur_mwh(self, price_eur_mwh: Floats) -> tuple[Floats, Floats]:
         """Return what a MWh of surplus and one of shortfall lose against the day-ahead price."""
@@ -93,9 +127,17 @@ class Situation(Frozen):
     """Length of one step."""
     reference_weight: Annotated[float, Field(ge=0, le=1)] = 0.5
     """α₀, the weight of the reference scenario in the objective."""
-    market: Market = Market()
+    market: Market = Field(Market(), validate_default=True)
     """The auction and the imbalance settlement."""
     plants: dict[str, PlantState]
     """The state of each plant, by name."""
     storages: dict[str, StorageState] = Field(default_factory=dict)
     """The state of each storage asset, by name; one that is left out starts empty."""
+
+    @field_validator("market")
+    @classmethod
+    def _floor_of_the_day(cls, market: Market, info: ValidationInfo) -> Market:
+        start, stated = info.data.get("start"), "min_price_eur_mwh" in market.model_fields_set
+        if stated or start is None or start.date() < LOWER_FLOOR_SINCE:
+            return market
+        return market.model_copy(update={"min_price_eur_mwh": LOWER_FLOOR_EUR_MWH})

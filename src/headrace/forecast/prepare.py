@@ -154,7 +154,7 @@ class Forecaster:
             horizon_hours=elapsed_s[-1] / 3600,
             step_minutes=settings.step_minutes,
             reference_weight=settings.reference_weight,
-            market=Market(**settings.model_dump(include=shared_keys)),
+            market=Market(**settings.model_dump(include=shared_keys, exclude_none=True)),
             plants={},
         )
 

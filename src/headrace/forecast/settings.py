@@ -16,13 +16,13 @@ from pydantic import (
     model_validator,
 )
 
-from headrace.case.base import Frozen
 from headrace.case.options import Flag, InputOptions, part_of
+from headrace.case.situation import OrderSettings
 
 Hour = Annotated[int, Field(ge=0, le=23)]
 
 
-class CaseSettings(Frozen):
+class CaseSettings(OrderSettings):
     """The clock, the market and the ensembles of a prepared case."""
 
     issue_hour: Hour = 11

@@ -82,7 +82,7 @@ def _period_knots(reference: float, members: Floats, points: int, market: Market
 
 def on_ticks(bids: Bids, market: Market) -> Bids:
     """Quantities as the exchange takes them: rounded, and never falling."""
-    tick = market.quantity_tick_mw
+    tick = market.tick_mw
 
     def rounded(power_mw: Floats) -> Floats:
         on_tick = np.round(power_mw / tick) * tick if tick else power_mw

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from headrace.case.base import Floats, Ints
 from headrace.case.bids import Bids
 from headrace.case.case import Case
 from headrace.case.errors import NoFeasiblePlanError, OutOfTimeError
+from headrace.case.orders import NAMES, multiples
 from headrace.case.plan import Plan, Violation
 from headrace.case.schedule import Schedule
 from headrace.dispatch.compiled import Dispatch, PlacedRule, Structures
@@ -17,6 +19,7 @@ from headrace.dispatch.part import Part
 from headrace.dispatch.replay import replay
 from headrace.planner.conflicts import refusal
 from headrace.planner.curves import on_ticks
+from headrace.planner.orders import OrderMaker
 from headrace.recourse.second_stage import WarmStart
 from headrace.solver.discrete import solve_discrete
 from headrace.solver.effort import Effort
@@ -112,18 +115,20 @@ class FirstStage:
         return tidy
 
     def deterministic(self) -> Settled:
-        """Return the optimum of Eq. 2, with its bids on the exchange's ticks if the limits allow."""
+        """Return the optimum of Eq. 2, with its bids on any ticks if the limits allow."""
         solution, market, settled = self.tidied(self.solution), self.case.situation.market, None
         exact = Bids.fixed(np.round(solution.values[self.dispatch.bid_columns], 9) + 0.0)
-        if market.quantity_tick_mw:
+        if market.tick_mw:
             settled = self.settle(on_ticks(exact, market), solution.values)
         return settled or self._replayed(exact, solution)
 
     def settle(self, bids: Bids, hint: Floats) -> Settled | None:
-        """The best schedule for these bids, or None if the limits allow none.
+        """Return bids as they are sent, with their best schedule; None if the limits allow none.
 
         `hint` is a valid solution for nearly these bids.
         """
+        if self.case.situation.market.exchange:
+            bids = self._orders.as_sent(bids)
         cleared = bids.cleared_mw(self.case.grid.delivery_means(self.case.prices.reference))
         program = self.program.with_bounds(self.dispatch.bid_columns, cleared, cleared)
         problem, solver = self.dispatch.problem(program), self.solver
@@ -139,6 +144,16 @@ class FirstStage:
                 best = max(best, searched, key=lambda solution: solution.objective)
         return self._replayed(bids, best, program) if best.found else None
 
+    @cached_property
+    def _orders(self) -> OrderMaker:
+        patient = replace(self.effort, deadline=np.inf, gap=None)
+
+        def solve(program: Program) -> Solution:
+            problem = self.dispatch.problem(program)
+            return solve_discrete(problem, new_solver(patient), patient, quick=True)
+
+        return OrderMaker(self.dispatch, self.program, solve)
+
     def _replayed(self, bids: Bids, solution: Solution, untidy: Program | None = None) -> Settled:
         schedule = self.dispatch.schedule(solution.values)
         result = replay(self.case, self.case.reference, schedule)
@@ -152,13 +167,16 @@ class FirstStage:
         """Turn settled bids into the plan that goes out."""
         if settled.untidy is not None:
             settled = self._replayed(settled.bids, self.tidied(settled.solution, settled.untidy))
-        warnings = list(self.case.warnings)
-        tick = self.case.situation.market.quantity_tick_mw
-        quantities = np.concatenate(settled.bids.power_mw)
-        if tick and not np.allclose(np.round(quantities / tick) * tick, quantities, 0, 1e-7):
+        warnings, market = list(self.case.warnings), self.case.situation.market
+        if (tick := market.tick_mw) and not multiples(np.concatenate(settled.bids.power_mw), tick):
             warnings.append(
                 f"The bids are not rounded to {tick:g} MW, as no rounded bids were found that keep "
                 "market.imbalance_mw. Widen the band."
+            )
+        if market.exchange == "nordpool" and (keys := [k for k in NAMES if not getattr(market, k)]):
+            warnings.append(
+                f"orders.json has a placeholder for {' and '.join(keys)}. Set "
+                f"{' and '.join(f'--{key}' for key in keys)} before you send it."
             )
         elastic = self.dispatch.structure.elastic
         return Plan(

@@ -14,6 +14,7 @@ from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt
 
 from headrace.case.base import Floats, Frozen
 from headrace.case.options import Flag, InputOptions
+from headrace.case.situation import OrderSettings
 from headrace.solver.effort import HIGHS, Effort
 
 Method = Literal["surrogate", "deterministic", "extensive"]
@@ -106,7 +107,7 @@ class _Approach(Frozen):
     share of the scenarios that cluster around it."""
 
 
-class PlanOptions(InputOptions, Options, _Approach):
+class PlanOptions(InputOptions, OrderSettings, Options, _Approach):
     """The options of `plan`."""
 
 

@@ -69,7 +69,7 @@ def _wishing(program: Program, wishes: Wishes) -> Program:
         steps, terms = columns.shape
         places = np.arange(steps).repeat(terms), columns.ravel()
         series = sparse.csr_array((np.ones(columns.size), places), (steps, program.width))
-        moves = free[columns].any(axis=1)
+        moves = free[columns].sum(axis=1) > 0
         kept = np.flatnonzero(moves | np.append(False, moves[:-1]))
         kept = kept[kept > 0] if before is None else kept
         changes.append((series - sparse.eye_array(steps, k=-1, format="csr") @ series)[kept])

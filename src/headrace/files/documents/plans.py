@@ -6,17 +6,18 @@ from collections.abc import Mapping, Sequence
 from dataclasses import fields
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from headrace.case.bids import Bids
 from headrace.case.case import Case
 from headrace.case.gain import Gain
+from headrace.case.orders import Orders
 from headrace.case.plan import Plan, Violation
+from headrace.files.documents.orders import ORDER_FILES, order_files
 from headrace.files.writing.spreadsheets import csv_text, xlsx_bytes
 
 FORMAT_VERSION = 1
-OPTIONAL_PLAN_FILES = ("assets.csv", "violations.csv")
+OPTIONAL_PLAN_FILES = ("assets.csv", "violations.csv", *ORDER_FILES)
 
 # Far finer than the replay's tolerances, yet coarse enough to drop the noise of floating point.
 _DECIMALS = 8
@@ -51,6 +52,7 @@ def plan_files(plan: Plan) -> dict[str, str | bytes]:
     }
     return {
         **{name: csv_text(tidy(table)) for name, table in tables.items() if len(table)},
+        **order_files(plan.bids, plan.case),
         "bids.xlsx": bids_workbook(plan.bids, plan.case),
         "summary.json": json_text(plan_record(plan)),
     }
@@ -127,16 +129,10 @@ def evaluation_record(
 
 def bids_workbook(bids: Bids, case: Case) -> bytes:
     """Sheet `bids` is a matrix of periods by prices; `points` has each period's own points."""
-    market = case.situation.market
-    own = np.concatenate(
-        [*bids.prices_eur_mwh, [market.min_price_eur_mwh, market.max_price_eur_mwh]]
-    )
-    prices = np.unique(own[~np.isnan(own)])
-    if len(prices) >= _SHEET_COLUMNS:
+    orders = Orders.of(bids, case.situation.market)
+    if len(prices := orders.prices_eur_mwh) >= _SHEET_COLUMNS:
         return xlsx_bytes({"bids": tidy(bids.frame(case.grid))})
-    # With a column at every price at which some curve bends, each row clears as its curve does.
-    cleared = bids.cleared_mw(np.tile(prices[:, np.newaxis], len(bids.power_mw)))
-    matrix = pd.DataFrame(cleared.T.round(_DECIMALS) + 0.0, columns=prices.astype(object))
+    matrix = pd.DataFrame(orders.power_mw.round(_DECIMALS) + 0.0, columns=prices.astype(object))
     sheets = {"bids": matrix, "points": _points(bids)} if bids.has_curves else {"bids": matrix}
     for sheet in sheets.values():
         sheet.insert(0, "time", case.grid.delivery_times)
