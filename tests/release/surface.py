@@ -156,7 +156,8 @@ STUDY_METRICS = {
     "learned": _FAMILY,
 }
 
-# A case with every key of `cascade.yaml` and `situation.yaml`.
+# A case with every key of `cascade.yaml` and `situation.yaml`. The own delays are 0, as the release
+# miscounted the end volume with them; tests/dispatch/test_river.py has their right results.
 EVERY_KEY = {
     "cascade.yaml": """\
 format_version: 1
@@ -168,8 +169,8 @@ plants:
     power_curve: [[0, 0], [40, 22], [60, 30]]
     discharge_delay_minutes: 45
     spill_delay_minutes: 90
-    own_discharge_delay_minutes: 15
-    own_spill_delay_minutes: 30
+    own_discharge_delay_minutes: 0
+    own_spill_delay_minutes: 0
     min_discharge_m3s: 10
     start_cost_eur: 50
     forbidden_discharge_m3s: [[20, 25]]
@@ -257,7 +258,7 @@ time,commitment_mw,fixed_generation_mw
 """,
 }
 # What the release found for it: the optimum of each method, and the worth of 40 MW in each period.
-EVERY_KEY_EUR = {"deterministic": 5268.19, "extensive": 6046.15, "40 MW": 6537.74}
+EVERY_KEY_EUR = {"deterministic": 5407.02, "extensive": 6065.31, "40 MW": 6484.32}
 
 # Every key of `records.yaml`, for the stored records with a wind farm.
 EVERY_SOURCE = """\

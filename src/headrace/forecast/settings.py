@@ -16,6 +16,7 @@ from pydantic import (
     model_validator,
 )
 
+from headrace.case.base import Frozen
 from headrace.case.options import Flag, InputOptions, part_of
 from headrace.case.situation import OrderSettings
 

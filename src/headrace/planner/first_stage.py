@@ -175,8 +175,8 @@ class FirstStage:
             )
         if market.exchange == "nordpool" and (keys := [k for k in NAMES if not getattr(market, k)]):
             warnings.append(
-                f"orders.json has a placeholder for {' and '.join(keys)}. Set "
-                f"{' and '.join(f'--{key}' for key in keys)} before you send it."
+                f"orders.json has a placeholder for {', '.join(keys)}. Set "
+                f"{', '.join(f'--{key}' for key in keys)} before you send it."
             )
         elastic = self.dispatch.structure.elastic
         return Plan(
