@@ -1,5 +1,6 @@
 """The pages on the daily routine, the outputs and the API say what the program does."""
 
+import inspect
 import json
 import re
 from pathlib import Path

@@ -5,6 +5,7 @@ from typing import Any
 
 from headrace.api.keywords import PathLike, keywords_of
 from headrace.case.case import Case
+from headrace.case.checks.whole import checked_case
 from headrace.case.grid import iso_time
 from headrace.case.options import InputOptions, checked
 from headrace.case.uncertain import UNCERTAIN
@@ -18,8 +19,8 @@ def load_case(folder: PathLike, **options: Any) -> Case:
 
 
 def as_case(case: Case | PathLike, fill_gaps: bool) -> Case:
-    """The case that a function was given, which is loaded if it is a folder."""
-    return case if isinstance(case, Case) else load_case(case, fill_gaps=fill_gaps)
+    """The case that a function was given, checked, and loaded if it is a folder."""
+    return checked_case(case) if isinstance(case, Case) else load_case(case, fill_gaps=fill_gaps)
 
 
 def outline(case: Case) -> str:

@@ -7,12 +7,10 @@ from typing import Any
 from headrace.api.keywords import PathLike, keywords_of
 from headrace.case.base import Progress, no_progress
 from headrace.case.case import Case
-from headrace.case.errors import InputError
 from headrace.case.options import InputOptions, checked
 from headrace.case.records import Records
 from headrace.files.documents import records as record_files
-from headrace.files.documents.case import write_case
-from headrace.files.writing.atomic import require_writable
+from headrace.files.documents.case import require_case_folder, write_case
 from headrace.forecast.analogues import choose_analogues
 from headrace.forecast.history import with_history
 from headrace.forecast.prepare import Forecaster
@@ -48,8 +46,7 @@ def prepare(
     """
     asked = checked(PrepareOptions, {"date": date, **options})
     if out is not None:
-        require_writable(Path(out))
-        _refuse_records(Path(out))
+        require_case_folder(Path(out))
     forecaster = Forecaster(as_records(records, asked.fill_gaps))
     case = with_history(
         forecaster.prepare_case(asked.day, asked.case),
@@ -69,13 +66,3 @@ def prepared_outline(case: Case, records: Records, out: Path, **options: Any) ->
     asked = checked(PrepareOptions, options)
     scores = reliability(records, asked.day, asked.case)
     return prepared_lines(case, scores, choose_analogues(case), out)
-
-
-def _refuse_records(out: Path) -> None:
-    """A case has files of the same names as records, and would replace years of them."""
-    names = [path.name.lower() for path in out.glob("*")]  # The reader takes any letter case.
-    series = any(
-        name.startswith(("prices.", "inflows.", "records.yaml", "records.yml")) for name in names
-    )
-    if series and "situation.yaml" not in names and "situation.yml" not in names:
-        raise InputError(f"--out: {out} holds records, which a case would replace. Name another.")

@@ -36,6 +36,11 @@ def iso_time(seconds: int, timezone: str) -> str:
     return moment.isoformat(timespec="seconds" if moment.second else "minutes")
 
 
+def span(stretch_s: Ints, timezone: str) -> str:
+    """Two instants as a message gives them: `from … to …`."""
+    return f"from {iso_time(stretch_s[0], timezone)} to {iso_time(stretch_s[1], timezone)}"
+
+
 def delivery_span_s(situation: Situation) -> tuple[int, int]:
     """The start and the end of the upcoming bids; by default the local day after the start."""
     zone, market = situation.timezone, situation.market

@@ -2,7 +2,7 @@
 
 from headrace.case.base import Progress
 from headrace.case.findings import Findings
-from headrace.files.documents.checks import read_river
+from headrace.files.documents.cascade import read_river
 from headrace.files.documents.records import write_records
 from headrace.files.writing.atomic import write_folder
 from headrace.forecast.generated import generate_records

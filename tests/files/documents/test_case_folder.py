@@ -100,7 +100,7 @@ def test_a_series_that_ends_early_is_not_extended(valley):
 def test_every_problem_comes_at_once_and_only_once(valley):
     valley.edit("cascade.yaml", "downstream: lower", "downstrem: lower")
     valley.edit("cascade.yaml", "name: lower", "name: lower\n    downstream: upper")
-    valley.edit("situation.yaml", UPPER, "upper: {volume_hm3: 9")
+    valley.edit("situation.yaml", UPPER, "upper: {volume_hm3: -9")
     valley.edit("situation.yaml", "lower:", "lowr:")
     valley.hours("prices.csv", "time,price_eur_mwh", 1, 2)
     valley.hours("inflows.csv", "time,uper,lower", "1,1", "1,x", "1,1")
@@ -108,7 +108,7 @@ def test_every_problem_comes_at_once_and_only_once(valley):
         "cascade.yaml, line 4, plants[upper].downstrem: unknown key. Did you mean 'downstream'?",
         "cascade.yaml, line 9, plants[lower].downstream: the river runs in a loop: upper -> lower",
         "situation.yaml, line 8, plants.lowr: cascade.yaml has no such name. Did you mean 'lower'?",
-        "situation.yaml, line 7, plants.upper.volume_hm3: 9 is above the greatest volume, 0.72",
+        "situation.yaml, line 7, plants.upper.volume_hm3: -9 is below 0",
         "prices.csv, line 3: 'price_eur_mwh' ends early",
         "inflows.csv: has no column 'upper'. Rename 'uper'",
         "inflows.csv, line 3, column 'lower': 'x' is not a number",
@@ -146,8 +146,7 @@ def test_every_problem_comes_at_once_and_only_once(valley):
         ("situation", "market: {", "market: {min_price_eur_mwh: 5000, ", "is not below"),
         ("situation", "  lower: {volume_hm3: 0.72}", "", "'lower' has no state"),
         ("situation", UPPER, "upper: {volume_hm3: full", "'full' does not fit. Give a number"),
-        ("situation", UPPER, "upper: {volume_hm3: -1", "below the least volume"),
-        ("situation", UPPER, "upper: {volume_hm3: 0.72001", "above the greatest volume"),
+        ("situation", UPPER, "upper: {volume_hm3: -1", "-1 is below 0"),
         ("situation", UPPER, UPPER + ", final_volume_hm3: 1", "greatest volume at the end"),
         ("situation", UPPER, UPPER + ", past_spill_m3s: [1, -2]", "past_spill_m3s[1]: '-2'"),
     ],

@@ -10,10 +10,9 @@ from headrace.case.base import Floats, Ints
 from headrace.case.bids import Bids
 from headrace.case.errors import InputError
 from headrace.case.findings import Findings, first_few
-from headrace.case.grid import TimeGrid, iso_time
+from headrace.case.grid import TimeGrid, iso_time, span
 from headrace.case.names import listed, quoted
 from headrace.files.series.columns import without_unit
-from headrace.files.series.numbered import span
 from headrace.files.tables.formats import read_table
 from headrace.files.tables.numbers import parse_numbers, read_numbers
 from headrace.files.tables.table import Table, matches

@@ -5,19 +5,23 @@ from pathlib import Path
 
 import numpy as np
 
+from headrace.case.cascade import Cascade
 from headrace.case.case import Case
+from headrace.case.checks.clock import checked_grid
+from headrace.case.checks.series import check_values
+from headrace.case.checks.states import check_states
 from headrace.case.ensemble import Ensemble
 from headrace.case.errors import InputError
 from headrace.case.findings import Findings
-from headrace.case.grid import TimeGrid, iso_time
+from headrace.case.grid import TimeGrid
 from headrace.case.names import quoted
 from headrace.case.series import Series
 from headrace.case.situation import Situation
-from headrace.files.documents.checks import River, check_states, read_river
-from headrace.files.documents.clock_checks import checked_grid
+from headrace.case.uncertain import INFLOW, PRICE, UNCERTAIN, Uncertain
+from headrace.files.documents.cascade import River, read_river
 from headrace.files.documents.history import history_files, read_history
 from headrace.files.documents.yaml_file import read_document, yaml_text
-from headrace.files.series.columns import PRICE, named_series, one_series
+from headrace.files.series.columns import named_series, one_series
 from headrace.files.series.csv_output import ensemble_csv, steps_csv
 from headrace.files.series.ensembles import Stepper
 from headrace.files.series.ordering import Reading
@@ -25,10 +29,10 @@ from headrace.files.series.plausibility import flow_doubts, price_doubts
 from headrace.files.series.reader import Source
 from headrace.files.tables.text import TABLES, YAMLS, find, require, require_folder
 from headrace.files.tables.units import Kind
-from headrace.files.writing.atomic import write_folder
+from headrace.files.writing.atomic import require_writable, write_folder
 
 _POSITION = ("commitment_mw", "fixed_generation_mw")
-_OPTIONAL = ("position.csv", "generation.csv", "history.csv")
+_OPTIONAL = ("position.csv", "history.csv", *(f"{kind.file}.csv" for kind in UNCERTAIN))
 
 
 def load_case(folder: Path, *, fill_gaps: bool = False) -> Case:
@@ -43,21 +47,24 @@ def load_case(folder: Path, *, fill_gaps: bool = False) -> Case:
         document = read_document(path, Situation, findings)
         grid = checked_grid(document)
         if river:
-            check_states(river, document, grid)
+            check_states(river.document, river.names, document, grid)
     files = _SeriesFiles(folder, river, grid, findings, Stepper(grid, fill_gaps, findings))
-    ensembles = []
-    for read in (files.prices, files.inflows, files.generation, files.position):
+    ensembles = {}
+    for kind in sorted(UNCERTAIN, key=lambda kind: kind.assets is not None):
         with findings.collecting():
-            ensembles.append(read())
+            if (ensemble := files.forecast(kind)) is not None:
+                ensembles[kind.name] = ensemble
+    with findings.collecting():
+        position = files.position()
     with findings.collecting():
         history = read_history(folder, files.reading.timezone, findings)
     findings.raise_problems()
     assert river and river.document.content and document and document.content
-    prices, inflows, generation, position = (one for one in ensembles if one is not None)
+    assert position is not None
     return Case(
         river.document.content,
         document.content,
-        {"inflow_m3s": inflows, "price_eur_mwh": prices, "generation_mw": generation},
+        ensembles,
         commitment_mw=position.reference[0],
         fixed_generation_mw=position.reference[1],
         history=history,
@@ -67,19 +74,33 @@ def load_case(folder: Path, *, fill_gaps: bool = False) -> Case:
 
 def write_case(case: Case, folder: Path) -> None:
     """Write a case so that `load_case` gives it back, and the same case the same bytes."""
+    require_case_folder(folder)
     grid = case.grid
     files = {
         "cascade.yaml": yaml_text(case.cascade),
         "situation.yaml": yaml_text(case.situation),
-        "prices.csv": ensemble_csv(case.prices, [PRICE], grid),
-        "inflows.csv": ensemble_csv(case.inflows, case.cascade.plant_names, grid),
         **history_files(case.history, grid.timezone),
     }
-    if farms := [farm.name for farm in case.cascade.renewables]:
-        files["generation.csv"] = ensemble_csv(case.generation, farms, grid)
+    for kind in UNCERTAIN:
+        if (rows := kind.rows(case.cascade)) != ():
+            columns = rows or [kind.name]
+            files[f"{kind.file}.csv"] = ensemble_csv(case.ensembles[kind.name], columns, grid)
     if position := {name: getattr(case, name) for name in _POSITION if getattr(case, name).any()}:
         files["position.csv"] = steps_csv(position, grid)
     write_folder(folder, files, stale=_OPTIONAL)
+
+
+def require_case_folder(folder: Path) -> None:
+    """Refuse a folder that cannot be written, or whose records a case's files would replace."""
+    require_writable(folder)
+    names = [path.name.lower() for path in folder.glob("*")]  # The reader takes any letter case.
+    series = any(
+        name.startswith(("prices.", "inflows.", "records.yaml", "records.yml")) for name in names
+    )
+    if series and "situation.yaml" not in names and "situation.yml" not in names:
+        raise InputError(
+            f"{folder}: holds records, which a case would replace. Name another folder."
+        )
 
 
 @dataclass
@@ -99,48 +120,51 @@ class _SeriesFiles:
             return Reading("Europe/Paris")
         return Reading(self.grid.timezone, 60 * self.grid.period_minutes, self.grid.start_s)
 
-    def prices(self) -> Ensemble | None:
-        source = self._open("prices")
-        how = f"Name the one to use {PRICE!r}, or 'reference' if the others are its members."
+    def forecast(self, kind: Uncertain) -> Ensemble | None:
+        """The ensemble of an uncertain series; None also if no asset has one."""
+        if kind.assets is None:
+            return self._single(kind)
+        names = self.river.names[kind.assets] if self.river else []
+        if names or Cascade.model_fields[kind.assets].is_required():
+            return self._by_asset(kind, names)
+        if self.river and (path := find(self.folder, kind.file, TABLES, self.findings)):
+            self.findings.doubts.append(f"{path}: not read, as cascade.yaml has no {kind.assets}.")
+        return None
+
+    def _single(self, kind: Uncertain) -> Ensemble | None:
+        source = self._open(kind.file)
+        how = f"Name the one to use {kind.name!r}, or 'reference' if the others are its members."
         offers = one_series(source, None, how, self.findings)
-        found = self.stepper.ensemble(source, offers, [offers[0].name], Kind.PRICE)
+        found = self.stepper.ensemble(source, offers, [offers[0].name], Kind(kind.unit))
         if found is None or self.grid is None:
             return None
-        series = Series.over(self.grid.edges_s, found.reference[0])
-        self.findings.doubts += price_doubts(series, source.path, self.grid.timezone)
+        if kind == PRICE:
+            series = Series.over(self.grid.edges_s, found.reference[0])
+            self.findings.doubts += price_doubts(series, source.path, self.grid.timezone)
         return Ensemble(found.reference[0], found.members[:, 0], found.names)
 
-    def inflows(self) -> Ensemble | None:
-        source = self._open("inflows")
-        if self.river is None or not self.river.plants:
+    def _by_asset(self, kind: Uncertain, names: list[str]) -> Ensemble | None:
+        source = self._open(kind.file)
+        if self.river is None or not names:
             return None
-        names = self.river.plants
         offers = named_series(source, names, self.findings)
-        found = self.stepper.ensemble(source, offers, names, Kind.FLOW)
+        found = self.stepper.ensemble(source, offers, names, Kind(kind.unit))
         if found is None or self.grid is None:
             return None
-        for name, flows in zip(names, found.reference, strict=True):
+        if cascade := self.river.document.content:
+            check_values(kind, found, names, cascade, self.grid, source.path, self.findings)
+        for name, flows in zip(names, found.reference, strict=True) if kind == INFLOW else ():
             series, place = Series.over(self.grid.edges_s, flows), f"{source.path}, {quoted(name)}"
             plant = self.river.plant(name)
             self.findings.doubts += flow_doubts(series, place, self.grid.timezone, plant)
         return found
 
-    def generation(self) -> Ensemble | None:
-        if self.river is None or not self.river.farms:
-            if self.river and (path := find(self.folder, "generation", TABLES, self.findings)):
-                self.findings.doubts.append(f"{path}: not read, as cascade.yaml has no renewables.")
-            return self._zeros(0)
-        source = self._open("generation")
-        offers = named_series(source, self.river.farms, self.findings)
-        found = self.stepper.ensemble(source, offers, self.river.farms, Kind.POWER)
-        if found is not None:
-            self._check_generation(source.path, found)
-        return found
-
     def position(self) -> Ensemble | None:
         path = find(self.folder, "position", TABLES, self.findings)
         if path is None:
-            return self._zeros(len(_POSITION))
+            return (
+                Ensemble.certain(np.zeros((len(_POSITION), self.grid.steps))) if self.grid else None
+            )
         source = Source(path, self.reading, self.findings)
         offers = named_series(source, _POSITION, self.findings, optional=True)
         found = self.stepper.ensemble(source, offers, _POSITION, Kind.POWER)
@@ -151,25 +175,3 @@ class _SeriesFiles:
     def _open(self, stem: str) -> Source:
         path = require(self.folder, stem, TABLES, self.findings)
         return Source(path, self.reading, self.findings)
-
-    def _zeros(self, rows: int) -> Ensemble | None:
-        return Ensemble.certain(np.zeros((rows, self.grid.steps))) if self.grid else None
-
-    def _check_generation(self, path: Path, generation: Ensemble) -> None:
-        cascade = self.river.document.content if self.river else None
-        if not (self.river and self.grid and cascade):
-            return
-        for farm in cascade.renewables:
-            row = self.river.farms.index(farm.name)
-            power = np.vstack([generation.reference[row], generation.members[:, row]])
-            if power.min() < 0:
-                when = iso_time(self.grid.edges_s[power.min(axis=0).argmin()], self.grid.timezone)
-                self.findings.problems.append(
-                    f"{path}: {quoted(farm.name)} is {power.min():g} MW at {when}. "
-                    "Write 0 where it can make nothing."
-                )
-            if power.max() > farm.capacity_mw * (1 + 1e-6):
-                self.findings.doubts.append(
-                    f"{path}: {quoted(farm.name)} reaches {power.max():g} MW, above its capacity "
-                    f"of {farm.capacity_mw:g}. If it is in kW, end its header with [kW]."
-                )

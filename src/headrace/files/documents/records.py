@@ -4,6 +4,8 @@ import glob
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from headrace.case.checks.draft import Key
+from headrace.case.checks.limits import check_limit, placed
 from headrace.case.ensemble import REFERENCE
 from headrace.case.errors import InputError
 from headrace.case.findings import Findings
@@ -11,12 +13,11 @@ from headrace.case.names import match, quoted, suggest
 from headrace.case.records import Records
 from headrace.case.series import Series
 from headrace.case.zones import zone_problem
-from headrace.files.documents.checks import River, placed, read_river
+from headrace.files.documents.cascade import River, read_river
 from headrace.files.documents.drivers import driver_files, in_any_unit, read_drivers
 from headrace.files.documents.history import history_files, read_history
-from headrace.files.documents.limit_checks import check_limit
 from headrace.files.documents.record_sources import Origin, Sources
-from headrace.files.documents.yaml_file import Document, Key, read_document, yaml_text
+from headrace.files.documents.yaml_file import Document, read_document, yaml_text
 from headrace.files.series.columns import PRICE, named_series, one_series
 from headrace.files.series.combining import joined, summed
 from headrace.files.series.csv_output import series_csv

@@ -2,14 +2,14 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Generic, TypeVar, get_args
+from typing import Any, TypeVar, get_args
 
 import yaml
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
+from headrace.case.checks.draft import Draft, Key, has
 from headrace.case.errors import InputError
 from headrace.case.findings import Findings
 from headrace.case.names import fold, nearest
@@ -18,42 +18,20 @@ from headrace.files.tables.yaml_tree import Items, Keys, read_tree
 from headrace.files.times.dates import as_iso
 
 M = TypeVar("M", bound=BaseModel)
-Key = tuple[str | int, ...]
 Errors = dict[Key, list[ErrorDetails]]
 
 _MOST_PROBLEMS = 100
 _MOST_ROUNDS = 20
 
 
-@dataclass
-class Document(Generic[M]):
-    """A file's content, less its faulty parts, so that the rest can still be checked."""
+class Document(Draft[M]):
+    """The draft of a YAML file, whose places have their lines."""
 
-    path: Path
     tree: Keys
-    findings: Findings
-    content: M | None = None
-    faulty: set[Key] = field(default_factory=set)
-    """The keys that were left out for a problem that is already told."""
 
-    def place(self, key: Key) -> str:
-        """The file, the line and the key, such as `cascade.yaml, line 9, plants[mill].name`."""
-        node: Any = self.tree
-        line, label = None, ""
-        for part in key:
-            found = _has(node, part)
-            line, node = (node.lines[part], node[part]) if found else (line, None)
-            name = node.get("name") if isinstance(node, dict) else None
-            label += f"[{name or part}]" if isinstance(part, int) else f".{part}"
-        parts = (str(self.path), line and f"line {line}", label.lstrip(".")[:200])
-        return ", ".join(str(part) for part in parts if part)
-
-    def problem(self, key: Key, cause: str) -> None:
-        self.findings.problems.append(f"{self.place(key)}: {cause}")
-
-    def is_faulty(self, *key: str | int) -> bool:
-        """Whether something at or under a key is known to be wrong."""
-        return any(fault[: len(key)] == key for fault in self.faulty)
+    def line(self, node: Any, part: str | int) -> int:
+        """The line on which a key or an item starts."""
+        return node.lines[part]
 
 
 def load_yaml(path: Path, model: type[M]) -> M:
@@ -77,13 +55,13 @@ def yaml_text(content: BaseModel) -> str:
     )
 
 
-def read_document(
-    path: Path, model: type[M], findings: Findings, tree: Keys | None = None
-) -> Document[M]:
-    """Validate in rounds: mend the plain faults, tell the others, and prune those."""
-    document: Document[M] = Document(
-        path, read_tree(path, findings) if tree is None else tree, findings
-    )
+def read_document(path: Path, model: type[M], findings: Findings) -> Document[M]:
+    """Read a file into a model as far as it is valid, and note its problems."""
+    return validated(Document(path, read_tree(path, findings), findings), model)
+
+
+def validated(document: Document[M], model: type[M]) -> Document[M]:
+    """Fill in the content in rounds: mend the plain faults, tell the others, and prune those."""
     _refuse_newer(document, model)
     pruned = False
     for _ in range(_MOST_ROUNDS):
@@ -115,12 +93,6 @@ def _refuse_newer(document: Document[M], model: type[M]) -> None:
             )
 
 
-def _has(node: Any, part: str | int) -> bool:
-    if isinstance(node, Items):
-        return isinstance(part, int) and part < len(node)
-    return isinstance(node, Keys) and part in node
-
-
 def _at(tree: Keys, key: Key) -> Any:
     node: Any = tree
     for part in key:
@@ -135,7 +107,7 @@ def _one_a_key(tree: Keys, errors: list[ErrorDetails]) -> Errors:
         key: Key = ()
         for position, part in enumerate(error["loc"], start=1):
             absent = error["type"] == "missing" and position == len(error["loc"])
-            if absent or _has(_at(tree, key), part):
+            if absent or has(_at(tree, key), part):
                 key = (*key, part)
         found.setdefault(key, []).append(error)
     parents = {key[:length] for key in found for length in range(len(key))}
@@ -209,7 +181,7 @@ def _tell(document: Document[M], model: type[M], errors: Errors) -> None:
 def _prune(document: Document[M], keys: Iterable[Key]) -> bool:
     """Take faulty parts out, and whatever lacks a key; False if that leaves nothing."""
     tree = document.tree
-    parts = {key if key and _has(_at(tree, key[:-1]), key[-1]) else key[:-1] for key in keys}
+    parts = {key if key and has(_at(tree, key[:-1]), key[-1]) else key[:-1] for key in keys}
     document.faulty |= parts
     if () in parts:
         return False

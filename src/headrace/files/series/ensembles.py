@@ -10,9 +10,9 @@ from headrace.case import sizes
 from headrace.case.ensemble import REFERENCE, Ensemble
 from headrace.case.errors import InputError
 from headrace.case.findings import Findings, first_few
-from headrace.case.grid import TimeGrid, iso_time
+from headrace.case.grid import TimeGrid, iso_time, span
 from headrace.case.names import listed, nearest, quoted
-from headrace.files.series.numbered import Track, filled, gaps_s, span
+from headrace.files.series.numbered import Track, filled, gaps_s
 from headrace.files.series.reader import Offer, Source, names_of
 from headrace.files.tables.units import Kind
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from headrace.case import sizes
 from headrace.case.base import Floats, Ints
-from headrace.case.grid import iso_time
+from headrace.case.grid import span
 from headrace.case.series import Series
 from headrace.case.zones import instants_of, wall_of
 from headrace.files.times.dates import DAY_S
@@ -39,10 +39,6 @@ def gaps_s(series: Series) -> Ints:
     """The start and the end of each stretch without a value, between the first and the last."""
     stretches = np.column_stack([series.ends_s[:-1], series.starts_s[1:]])
     return stretches[stretches[:, 0] < stretches[:, 1]]
-
-
-def span(stretch_s: Ints, timezone: str) -> str:
-    return f"from {iso_time(stretch_s[0], timezone)} to {iso_time(stretch_s[1], timezone)}"
 
 
 def filled(series: Series, timezone: str) -> Series:

@@ -1,13 +1,13 @@
-"""The clock and the market of `situation.yaml`."""
+"""Check the clock and the market of a situation."""
 
 from datetime import UTC, datetime
 from zoneinfo import ZoneInfo
 
 from headrace.case import sizes
+from headrace.case.checks.draft import Draft
 from headrace.case.grid import TimeGrid, delivery_span_s, epoch_seconds, iso_time
 from headrace.case.situation import Situation
 from headrace.case.zones import zone_problem
-from headrace.files.documents.yaml_file import Document
 
 # A bare number such as 20250601 would be read as seconds since 1970.
 _FIRST_YEAR = 1971
@@ -43,35 +43,35 @@ def _repeated_time_doubt(moment: datetime, timezone: str) -> str | None:
     )
 
 
-def checked_grid(document: Document[Situation]) -> TimeGrid | None:
+def checked_grid(draft: Draft[Situation]) -> TimeGrid | None:
     """The grid, if its steps can be told; its delivery may still be at fault."""
-    situation = document.content
+    situation = draft.content
     if situation is None:
         return None
-    _check_prices(document, situation)
+    _check_prices(draft, situation)
     if problem := zone_problem(situation.timezone):
-        document.problem(("timezone",), problem)
+        draft.problem(("timezone",), problem)
         return None
-    if not _times_exist(document, situation) or not _has_steps(document, situation):
+    if not _times_exist(draft, situation) or not _has_steps(draft, situation):
         return None
     grid = TimeGrid.of(situation)
     keys = ("period_minutes", "delivery_start", "delivery_end")
-    faulty = ("market",) in document.faulty or any(document.is_faulty("market", k) for k in keys)
-    if not faulty and _has_periods(document, situation, grid):
-        _check_delivery(document, situation, grid)
+    faulty = ("market",) in draft.faulty or any(draft.is_faulty("market", k) for k in keys)
+    if not faulty and _has_periods(draft, situation, grid):
+        _check_delivery(draft, situation, grid)
     return grid
 
 
-def _check_prices(document: Document[Situation], situation: Situation) -> None:
+def _check_prices(draft: Draft[Situation], situation: Situation) -> None:
     low, high = situation.market.min_price_eur_mwh, situation.market.max_price_eur_mwh
     if low >= high:
-        document.problem(
+        draft.problem(
             ("market", "min_price_eur_mwh"),
             f"{low:g} is not below max_price_eur_mwh, {high:g}. Correct one of them.",
         )
 
 
-def _times_exist(document: Document[Situation], situation: Situation) -> bool:
+def _times_exist(draft: Draft[Situation], situation: Situation) -> bool:
     moments = {
         ("start",): situation.start,
         ("market", "delivery_start"): situation.market.delivery_start,
@@ -80,21 +80,21 @@ def _times_exist(document: Document[Situation], situation: Situation) -> bool:
     exist = True
     for key, moment in moments.items():
         if moment and (problem := time_problem(moment, situation.timezone)):
-            document.problem(key, problem)
+            draft.problem(key, problem)
             exist = False
         elif moment and (doubt := _repeated_time_doubt(moment, situation.timezone)):
-            document.findings.doubts.append(f"{document.place(key)}: {doubt}")
+            draft.doubt(key, doubt)
     return exist
 
 
-def _has_steps(document: Document[Situation], situation: Situation) -> bool:
+def _has_steps(draft: Draft[Situation], situation: Situation) -> bool:
     if max(situation.horizon_hours, situation.step_minutes / 60) > sizes.HORIZON_HOURS:
         key = "horizon_hours" if situation.horizon_hours > sizes.HORIZON_HOURS else "step_minutes"
-        document.problem((key,), f"is beyond the limit of {sizes.HORIZON_HOURS:,} hours. Lower it.")
+        draft.problem((key,), f"is beyond the limit of {sizes.HORIZON_HOURS:,} hours. Lower it.")
         return False
     steps = situation.horizon_hours * 60 / situation.step_minutes
     if not 1 - 1e-6 <= steps <= sizes.STEPS:
-        document.problem(
+        draft.problem(
             ("horizon_hours",),
             f"makes {steps:,.10g} steps; the limits are 1 and {sizes.STEPS:,}. "
             "Change it or step_minutes.",
@@ -103,10 +103,10 @@ def _has_steps(document: Document[Situation], situation: Situation) -> bool:
     return True
 
 
-def _has_periods(document: Document[Situation], situation: Situation, grid: TimeGrid) -> bool:
+def _has_periods(draft: Draft[Situation], situation: Situation, grid: TimeGrid) -> bool:
     period, step = grid.period_minutes, grid.step_minutes
     if period % step:
-        document.problem(
+        draft.problem(
             ("market", "period_minutes"),
             f"a period of {period} minutes is not a multiple of step_minutes, {step}. "
             "Choose a step that divides it.",
@@ -115,7 +115,7 @@ def _has_periods(document: Document[Situation], situation: Situation, grid: Time
     periods = situation.horizon_hours * 60 / period
     whole = abs(periods - round(periods)) < 1e-6 and round(periods) > 0
     if not whole:
-        document.problem(
+        draft.problem(
             ("horizon_hours",),
             f"{situation.horizon_hours:g} hours do not end on the boundary of a {period}-minute "
             "period. Round it to whole periods.",
@@ -124,7 +124,7 @@ def _has_periods(document: Document[Situation], situation: Situation, grid: Time
     # Longer periods have no fixed place in a day of 23 or 25 hours; the delivery places them.
     aligned = 60 % period or (60 * local.minute + local.second) % (60 * period) == 0
     if not aligned:
-        document.problem(
+        draft.problem(
             ("start",),
             f"{iso_time(grid.start_s, grid.timezone)} is not on the boundary of a "
             f"{period}-minute period. Move it to one.",
@@ -132,15 +132,15 @@ def _has_periods(document: Document[Situation], situation: Situation, grid: Time
     return whole and bool(aligned)
 
 
-def _check_delivery(document: Document[Situation], situation: Situation, grid: TimeGrid) -> None:
+def _check_delivery(draft: Draft[Situation], situation: Situation, grid: TimeGrid) -> None:
     zone = grid.timezone
     start, end = grid.edges_s[[0, -1]]
     first, last = delivery_span_s(situation)
     delivery = f"the delivery from {iso_time(first, zone)} to {iso_time(last, zone)}"
     if last <= first:
-        document.problem(("market", "delivery_end"), f"{delivery} is empty. End it later.")
+        draft.problem(("market", "delivery_end"), f"{delivery} is empty. End it later.")
     elif first < start or last > end:
-        document.problem(
+        draft.problem(
             ("market", "delivery_start") if first < start else ("horizon_hours",),
             f"{delivery} is not inside the horizon, {iso_time(start, zone)} to "
             f"{iso_time(end, zone)}. Set market.delivery_start and delivery_end inside it"
@@ -148,7 +148,7 @@ def _check_delivery(document: Document[Situation], situation: Situation, grid: T
         )
     for key, edge in (("delivery_start", first), ("delivery_end", last)):
         if (edge - start) % (60 * grid.period_minutes):
-            document.problem(
+            draft.problem(
                 ("market", key),
                 f"{iso_time(edge, zone)} is not on the boundary of a {grid.period_minutes}-minute "
                 "period. Move it to one.",

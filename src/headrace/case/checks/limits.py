@@ -1,8 +1,9 @@
-"""Limits that contradict each other, whatever the water does.
+"""Find limits that contradict each other, whatever the water does.
 
-Limits that the water or a ramp cannot meet are no fault of the files: the planner reports them.
+Limits that the water or a ramp cannot meet are no fault of the input: the planner reports them.
 """
 
+from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -10,13 +11,13 @@ import numpy as np
 
 from headrace.case.base import Floats, Ints
 from headrace.case.cascade import Limit, Plant, Quantity
+from headrace.case.checks.clock import time_problem
+from headrace.case.checks.draft import Draft, Key
 from headrace.case.findings import Findings
-from headrace.case.grid import TimeGrid, epoch_seconds
+from headrace.case.grid import TimeGrid, epoch_seconds, span
 from headrace.case.limits import QUANTITIES, applies
+from headrace.case.names import quoted
 from headrace.case.situation import PlantState
-from headrace.files.documents.clock_checks import time_problem
-from headrace.files.documents.yaml_file import Document, Key
-from headrace.files.series.numbered import span
 
 _VOLUME_TOLERANCE_HM3 = 1e-6
 _SIGNED = ("inflow_m3s",)
@@ -29,15 +30,27 @@ class Placed(NamedTuple):
     place: str
 
 
-class _Bound(NamedTuple):
+class Bound(NamedTuple):
     """The tightest bound in each step, and which of `sources` sets it."""
 
     values: Floats
     setters: Ints
     sources: list[str]
 
+    def source(self, step: int) -> str:
+        """Where the bound of a step is stated."""
+        return self.sources[self.setters[step]]
+
     def told(self, step: int) -> str:
-        return f"{self.values[step]:.10g} ({self.sources[self.setters[step]]})"
+        """The bound of a step with its source, for a message."""
+        return f"{self.values[step]:.10g} ({self.source(step)})"
+
+
+def placed(draft: Draft[Any], key: Key, limits: Sequence[Limit]) -> Iterator[Placed]:
+    """The limits with their places, less those that a faulty key may have widened in time."""
+    if not any("limits" in fault and fault[: len(key)] == key for fault in draft.faulty):
+        for position, limit in enumerate(limits):
+            yield Placed(limit, draft.place((*key, "limits", position)))
 
 
 def check_limit(placed: Placed, timezone: str, findings: Findings) -> bool:
@@ -63,50 +76,58 @@ def check_limit(placed: Placed, timezone: str, findings: Findings) -> bool:
 
 
 class LimitChecker:
+    """All the limits of one plant, on the steps of a case."""
+
     def __init__(
         self, plant: Plant, limits: list[Placed], grid: TimeGrid, findings: Findings
     ) -> None:
         self._plant, self._grid, self._findings = plant, grid, findings
         self._limits = [one for one in limits if check_limit(one, grid.timezone, findings)]
         self._low, self._high = (
-            {quantity: self._tightest(quantity, side) for quantity in QUANTITIES}
+            {quantity: self.tightest(quantity, side) for quantity in QUANTITIES}
             for side in ("min", "max")
         )
 
     def check_crossings(self) -> None:
+        """Note each pair of limits that no flow or volume can keep at once."""
         for quantity in QUANTITIES:
             self._compare(quantity, quantity)
         for part in ("discharge_m3s", "spill_m3s"):
             self._compare(part, "release_m3s")
         self._check_release()
 
-    def check_state(self, state: PlantState, document: Document[Any], key: Key) -> None:
-        """A limit that starts today may ask for a volume other than the one at hand."""
-        volume, final = state.volume_hm3, state.final_volume_hm3
-        low, high = self._low["volume_hm3"], self._high["volume_hm3"]
+    def check_state(self, state: PlantState, draft: Draft[Any], key: Key) -> None:
+        """Check the volumes at the start and at the end against the limits."""
+        volume, final, high = state.volume_hm3, state.final_volume_hm3, self._high["volume_hm3"]
+        # A limit that starts today may well ask for a volume other than the one at hand.
         standing = [one for one in self._limits if not (one.limit.from_ or one.limit.to)]
-        least, most = (self._tightest("volume_hm3", side, standing) for side in ("min", "max"))
-        if low.values[0] <= high.values[0]:
-            if volume > most.values[0] + _VOLUME_TOLERANCE_HM3:
-                cause = f"{volume:.10g} is above the greatest volume, {most.told(0)}"
-                document.problem((*key, "volume_hm3"), f"{cause}. Correct one of them.")
-            elif volume < least.values[0] - _VOLUME_TOLERANCE_HM3:
-                cause = f"{volume:.10g} is below the least volume, {least.told(0)}"
-                document.problem((*key, "volume_hm3"), f"{cause}. Correct one of them.")
+        least, most = (
+            self.tightest("volume_hm3", side, standing).values[0] for side in ("min", "max")
+        )
+        if volume < -_VOLUME_TOLERANCE_HM3:
+            draft.problem((*key, "volume_hm3"), f"{volume:.10g} is below 0. Correct it.")
+        elif not least - _VOLUME_TOLERANCE_HM3 <= volume <= most + _VOLUME_TOLERANCE_HM3:
+            side, bound = (
+                ("above the greatest", most) if volume > most else ("below the least", least)
+            )
+            draft.doubt(
+                (*key, "volume_hm3"),
+                f"{volume:.10g} is {side} volume of {quoted(self._plant.name)}, {bound:.10g}. "
+                "If that is right, the plan brings it back within its limits.",
+            )
         if final is not None and final > high.values[-1] + _VOLUME_TOLERANCE_HM3:
             cause = f"{final:.10g} is above the greatest volume at the end, {high.told(-1)}"
-            document.problem((*key, "final_volume_hm3"), f"{cause}. Lower it.")
+            draft.problem((*key, "final_volume_hm3"), f"{cause}. Lower it.")
 
-    def _tightest(
-        self, quantity: Quantity, side: str, limits: list[Placed] | None = None
-    ) -> _Bound:
+    def tightest(self, quantity: Quantity, side: str, limits: list[Placed] | None = None) -> Bound:
+        """The tightest `min`, `max` or `ramp_per_hour` of a quantity, by default of all limits."""
         value, source = (-np.inf if side == "min" else np.inf), ""
         if side == "min" and quantity not in _SIGNED:
             value, source = 0, "it is never negative"
         elif side == "max" and quantity == "discharge_m3s":
             value, source = self._plant.max_discharge_m3s, "the end of power_curve"
         steps = self._grid.steps
-        bound = _Bound(np.full(steps, float(value)), np.zeros(steps, dtype=np.int64), [source])
+        bound = Bound(np.full(steps, float(value)), np.zeros(steps, dtype=np.int64), [source])
         for limit, place in self._limits if limits is None else limits:
             stated = getattr(limit, side)
             if limit.quantity == quantity and stated is not None:
