@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
 export PATH := $(BIN):$(PATH)
 
-.PHONY: install run test lint pin check-install benchmark
+.PHONY: install run test lint settings pin check-install benchmark
 
 install: .venv/installed
 
@@ -25,6 +25,10 @@ lint: install
 
 check-install: install
 	tests/check_install.sh
+
+# After a change to a study's settings or stages.
+settings: install
+	$(BIN)/python -m tests.study.checkout
 
 pin:
 	$(BIN)/uv export --quiet --no-emit-project --no-hashes --no-header --no-annotate -o requirements.txt

@@ -24,7 +24,12 @@ stages:
     params:
       - source
       - held_out
-      - case.day
+      - case.exchange
+      - case.auction
+      - case.portfolio
+      - case.area
+      - case.min_price_eur_mwh
+      - case.max_price_eur_mwh
       - case.issue_hour
       - case.start_hour
       - case.horizon_days
@@ -38,6 +43,8 @@ stages:
       - case.quantity_tick_mw
       - case.price_tick_eur_mwh
       - case.seed
+      - case.forecast_model
+      - case.day
     outs: [results/case, results/held_out, results/figures/forecasts]
 
   replay:
@@ -46,12 +53,21 @@ stages:
     deps: [results/fingerprints/source, results/fingerprints/method, data/generated]
     params:
       - history
-      - case.day
+      - case.exchange
+      - case.auction
+      - case.portfolio
+      - case.area
+      - case.min_price_eur_mwh
+      - case.max_price_eur_mwh
       - case.issue_hour
       - case.start_hour
       - case.horizon_days
       - case.surplus_penalty
       - case.shortfall_penalty
+      - case.quantity_tick_mw
+      - case.price_tick_eur_mwh
+      - case.forecast_model
+      - case.day
     outs: [results/history]
 
   design:
@@ -65,7 +81,7 @@ stages:
       - results/figures/design
 
   train:
-    foreach: [linear, cuts, learned]
+    foreach: ${families}
     do:
       desc: Tune one family of surrogates with Optuna
       cmd: headrace stage train ${item}
@@ -89,8 +105,8 @@ stages:
     desc: Register the models in MLflow, and write out the champion
     cmd: headrace stage register
     always_changed: true
-    deps: [results/models/linear, results/models/cuts, results/models/learned]
-    params: [gate]
+    deps: [results/models]
+    params: [families, gate, tracking]
     outs:
       - results/champion
       - results/registry.json: {cache: false}
@@ -102,10 +118,8 @@ stages:
       - results/fingerprints/method
       - results/case
       - results/held_out
-      - results/models/linear
-      - results/models/cuts
-      - results/models/learned
-    params: [case.reference_weight, solving, bidding, assessment]
+      - results/models
+    params: [case.reference_weight, solving, bidding, families, assessment]
     outs: [results/assessment]
 
   frontier:
@@ -132,13 +146,11 @@ stages:
       - results/history
       - results/design/dataset.parquet
       - results/design/times.parquet
-      - results/models/linear
-      - results/models/cuts
-      - results/models/learned
+      - results/models
       - results/champion
       - results/assessment
       - results/frontier
-    params: [case.reference_weight, solving, bidding, assessment, plan]
+    params: [case.reference_weight, solving, bidding, families, assessment, plan]
     outs:
       - results/plan: {persist: true}  # A failed run leaves the last bids whole.
       - results/study
@@ -157,10 +169,7 @@ stages:
     deps: [results/registry.json, results/study]
 
 metrics:
-  - results/metrics/study.json
-  - results/metrics/linear.json
-  - results/metrics/cuts.json
-  - results/metrics/learned.json
+  - results/metrics
 
 plots:
   - results/figures

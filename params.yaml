@@ -1,76 +1,124 @@
 # The settings of the study. `dvc repro` reruns only what depends on the ones that you change.
 # Keep dates in quotes: DVC cannot read them without.
-format_version: 1
 
-source:                       # with both null, the study runs on GENERATED records
-  records: null               # a folder of your own records
-  case: null                  # or a folder with your own finished case
+format_version: 1             # Version of this file's format.
 
-generated:                    # for the river in data/cascade.yaml
-  first_day: "2011-01-09"
-  last_day: "2017-12-31"
-  seed: 0
+source:                       # What the study runs on. With neither key, generated records.
+  records: null               # A folder of your own records.
+  case: null                  # A folder with your own finished case. It keeps its situation,
+                              # members and history.
 
-case:                         # how the case is prepared from records
-  day: "2014-04-26"           # the bids are for the day after
-  issue_hour: 11
-  start_hour: 12
-  horizon_days: 2
-  step_minutes: 10
-  period_minutes: 60
-  inflow_members: 50
-  price_members: 50
-  generation_members: 50
-  reference_weight: 0.5       # or central
-  surplus_penalty: 0.05
-  shortfall_penalty: 0.05
-  quantity_tick_mw: 0.1
-  price_tick_eur_mwh: 0.01
-  seed: 0
+generated:                    # The records that are generated for `data/cascade.yaml` when no
+                              # source is given.
+  first_day: "2011-01-09"     # Their first day.
+  last_day: "2017-12-31"      # Their last day.
+  seed: 0                     # Chooses the weather and the prices.
 
-held_out:                     # further members, from which no model learns
-  choosing_members: 30
-  proof_members: 40
+case:                         # The case that is prepared from records.
+  exchange: null              # Also write orders: Nord Pool's curve order, or the plain matrix
+                              # alone.
+  auction: null               # Nord Pool's name of the auction, without its date, such as
+                              # CWE_QH_DA_1.
+  portfolio: null             # Your portfolio at Nord Pool.
+  area: null                  # Nord Pool's code of the bidding area, such as FR.
+  min_price_eur_mwh: null     # The auction's least price; by default -500, and -600 for auctions
+                              # from 2026-05-28.
+  max_price_eur_mwh: null     # The auction's greatest price; by default 4000.
+  issue_hour: 11              # Local hour at which the forecasts are made; nothing later is used.
+  start_hour: 12              # Local hour at which the horizon starts.
+  horizon_days: 2             # Whole local days that the horizon holds after the issue day.
+  step_minutes: 10            # Length of one step.
+  period_minutes: 60          # Length of one bid, a multiple of the step.
+  inflow_members: 50          # Members of the inflow ensemble; 0 leaves the reference alone.
+  price_members: 50           # Members of the price ensemble; 0 leaves the reference alone.
+  generation_members: 50      # Members of the wind and solar ensemble, if the cascade has a farm.
+  reference_weight: 0.5       # Weight of the reference scenario, or `central` for the share of
+                              # scenarios around it.
+  surplus_penalty: 0.05       # A surplus earns the price less this share of it.
+  shortfall_penalty: 0.05     # A shortfall costs the price plus this share of it.
+  quantity_tick_mw: 0.1       # Bid quantities are multiples of this; without it they are not
+                              # rounded.
+  price_tick_eur_mwh: 0.01    # The prices of a bid curve are multiples of this.
+  seed: 0                     # Chooses the past days that lend their errors to the members.
+  forecast_model: ridge       # The model that makes the reference forecasts.
+  day: "2014-04-26"           # The day on which the bids for the next one are made.
 
-history:
-  days: 1000
+held_out:                     # Further members of each ensemble, drawn from records. No model
+                              # learns from them.
+  choosing_members: 30        # Those on which models are tuned and promoted.
+  proof_members: 40           # Those on which the bids are finally judged.
 
-design:
-  points: 1000
-  foresight_candidates: 20    # only without history
-  point_time_limit: null      # in multiples of the deterministic plan's time
-  seed: 0
+history:                      # The past days from which candidate bids are taken.
+  days: 1000                  # How many. With too few, the candidates are the optima of single
+                              # scenarios.
 
-solving:
-  solver: highs
-  gap: null
-  allow_violations: true      # a drought does not stop the study
+design:                       # The points at which the true Q is solved.
+  points: 1000                # Size of the Latin hypercube, before duplicates are removed.
+  foresight_candidates: 20    # Candidate bids of a case without history.
+  point_time_limit: null      # Time allowed to a point, in multiples of the deterministic plan's;
+                              # the paper suggests 2.
+  seed: 0                     # Chooses the hypercube.
 
-bidding:
-  bid_points: 7               # 1 gives the paper's fixed quantities
-  cvar_weight: 0
-  cvar_share: 0.1
-  seed: 0
+solving:                      # How every dispatch is solved.
+  solver: highs               # `highs`, or the Pyomo name of another installed solver.
+  gap: null                   # Relative gap at which an integer solve may stop; by default 0 if
+                              # small and 0.005 if large.
+  allow_violations: true      # If the limits cannot all be kept, go on with the plan that breaks
+                              # them least.
 
-training:
-  choosing_scenarios: 30
-  linear: {trials: 30, learning_share: 0.6, folds: null}
-  cuts: {trials: 4, learning_share: 0.6, folds: null}
-  learned: {trials: 4, learning_share: 0.6, folds: null}
+bidding:                      # What is bid, and for which objective.
+  bid_points: 7               # Points of each period's bid curve; 1 is a fixed quantity.
+  cvar_weight: 0              # Weight of the worst scenarios' mean revenue (CVaR) against that of
+                              # all, from 0 to 1.
+  cvar_share: 0.1             # The share of the scenarios that counts as worst.
+  seed: 0                     # Chooses the scenarios that are sampled.
 
-gate:                         # what a champion must reach
-  least_q2: 0.95
-  most_mae_percent: 2
+families: [linear, cuts, learned]
+                              # The families of surrogates to train. Each needs its section in
+                              # `training`.
 
-assessment:
-  scenarios: 80
+training:                     # The search for each family of surrogates.
+  choosing_scenarios: 30      # Scenarios of the choosing members on which a model's gain is
+                              # measured.
+  linear:                     # The paper's linear model of principal components.
+    trials: 30                # Optuna trials. The first has the family's usual settings.
+    learning_share: 0.6       # Share of the design to learn from. Half of the rest validates
+                              # trials, half gives scores.
+    folds: null               # Validate trials by cross-validation, on all but the points kept for
+                              # the final scores.
+  cuts:                       # Planes from the duals of the second stage.
+    trials: 4                 # Optuna trials. The first has the family's usual settings.
+    learning_share: 0.6       # Share of the design to learn from. Half of the rest validates
+                              # trials, half gives scores.
+    folds: null               # Validate trials by cross-validation, on all but the points kept for
+                              # the final scores.
+  learned:                    # A concave model, learned with scikit-learn.
+    trials: 4                 # Optuna trials. The first has the family's usual settings.
+    learning_share: 0.6       # Share of the design to learn from. Half of the rest validates
+                              # trials, half gives scores.
+    folds: null               # Validate trials by cross-validation, on all but the points kept for
+                              # the final scores.
 
-frontier:
-  cvar_weights: [0, 0.5, 1]   # [] skips it
+gate:                         # What a model must reach on the test points to become champion.
+  least_q2: 0.95              # The least Q², in its squared form.
+  most_mae_percent: 2         # The mean absolute error must be below this share of the
+                              # deterministic revenue.
 
-plan:
-  fall_back: true             # to the deterministic bids, unless the champion's beat them
+assessment:                   # The assessment on the proof members.
+  scenarios: 80               # Scenarios in which each model's bids are solved.
 
-compute:                      # reruns nothing
-  scheduler: null             # such as tcp://127.0.0.1:8786
-  workers: null
+frontier:                     # Expected revenue against risk.
+  cvar_weights: [0, 0.5, 1]   # The weights at which bids are made; `[]` skips the frontier.
+
+plan:                         # Which bids go out.
+  fall_back: true             # Send the deterministic bids unless the stochastic ones are shown to
+                              # beat them.
+
+compute:                      # Where the design and the assessment are solved. A change reruns
+                              # nothing.
+  scheduler: null             # The address of a running Dask scheduler; without it, this machine.
+  workers: null               # Threads on this machine; by default one a core.
+
+tracking:                     # Where MLflow keeps the study.
+  name: null                  # Of its experiment and model; by default `headrace`, unless another
+                              # study has that.

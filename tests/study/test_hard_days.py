@@ -11,6 +11,7 @@ from headrace.files.documents.records import write_records
 from headrace.files.documents.yaml_file import load_yaml
 from headrace.forecast.generated import generate_records
 from headrace.study import layout
+from headrace.surrogate.families import FAMILIES
 from tests.manual import headrace
 from tests.study.studies import read_json, set_params
 
@@ -44,11 +45,11 @@ def test_a_drought_with_wind_on_a_day_of_100_quarter_hours(tmp_path, monkeypatch
         history={"days": 25},
         design={"points": 60},
         bidding={"bid_points": 3},
-        training={"choosing_scenarios": 4} | {name: {"trials": 1} for name in layout.FAMILIES},
+        training={"choosing_scenarios": 4} | {name: {"trials": 1} for name in FAMILIES},
         assessment={"scenarios": 4},
         frontier={"cvar_weights": []},
     )
-    training = [f"train {family}" for family in layout.FAMILIES]
+    training = [f"train {family}" for family in FAMILIES]
     before, after = "check generate prepare replay design", "register assess frontier plan"
     for stage in (*before.split(), *training, *after.split()):
         assert headrace("stage", *stage.split()) == 0

@@ -15,6 +15,7 @@ from headrace.files.documents.yaml_file import load_yaml
 from headrace.forecast.generated import generate_records
 from headrace.forecast.prepare import CaseSettings, Forecaster
 from headrace.study import check, design, layout, prepare
+from headrace.surrogate.families import FAMILIES
 from tests.manual import blocks, headrace
 from tests.study import studies
 from tests.study.studies import STUDY, read_json, set_params
@@ -51,12 +52,12 @@ def test_the_newsvendor_keeps_its_situation_and_gets_its_known_optimum(study):
     set_params(
         study,
         bidding={"bid_points": 1},
-        training=dict.fromkeys(layout.FAMILIES, one),
+        training=dict.fromkeys(FAMILIES, one),
         gate={"least_q2": 0.9, "most_mae_percent": 10},
         frontier={"cvar_weights": []},
     )
     stages("check", "generate", "prepare", "replay", "design")
-    stages(*(f"train {family}" for family in layout.FAMILIES))
+    stages(*(f"train {family}" for family in FAMILIES))
     stages("register", "assess", "frontier", "plan")
     assert pd.read_csv(layout.PLAN / "bids.csv")["power_mw"].item() == pytest.approx(20)
     metrics = read_json(layout.METRICS / "study.json")

@@ -21,6 +21,7 @@ from headrace.files.documents.datasets import load_times
 from headrace.study import design, layout, plan, prepare, register
 from headrace.study.loading import learning_case
 from headrace.study.params import load_params
+from headrace.surrogate.families import FAMILIES
 from headrace.surrogate.scenarios import central_weight
 from headrace.tracking.registry import load_model
 from headrace.tracking.store import open_store
@@ -29,7 +30,7 @@ from tests.study import studies
 from tests.study.studies import MODELS, STUDY, documented, read_json, set_params, shell
 
 ALWAYS = {"check", "register", "summarise"}
-TRAINING = {f"train@{family}" for family in layout.FAMILIES}
+TRAINING = {f"train@{family}" for family in FAMILIES}
 
 
 @pytest.fixture(scope="module")
@@ -84,7 +85,7 @@ def test_the_three_sets_of_members_are_disjoint(study):
 
 
 def test_the_best_model_is_champion_and_its_proven_bids_go_out(study):
-    metrics = {name: read_json(layout.METRICS / f"{name}.json") for name in layout.FAMILIES}
+    metrics = {name: read_json(layout.METRICS / f"{name}.json") for name in FAMILIES}
     best = max(metrics, key=lambda name: metrics[name]["choosing_gain_eur"])
     assert load_model("models:/headrace@champion").card.family == best != "linear"
     overall = read_json(layout.METRICS / "study.json")

@@ -17,10 +17,11 @@ from headrace.planner.training import Trainer, Training
 from headrace.recourse.compute import Compute
 from headrace.surrogate.dataset import solve_design
 from headrace.surrogate.design import make_design
-from headrace.tracking.promotion import INPUTS, Gate, choose
-from headrace.tracking.registry import Registry, load_model
-from headrace.tracking.runs import COMMIT, Experiment, Run, log_run
+from headrace.tracking.promotion import choose
+from headrace.tracking.registry import INPUTS, Registry, load_model
+from headrace.tracking.runs import COMMIT, Run, log_run
 from headrace.tracking.store import SETTINGS, open_store, store_uri
+from headrace.tracking.surrogates import Gate
 from tests.manual import headrace
 from tests.study import studies
 
@@ -46,9 +47,12 @@ def model_file(cases, tmp_path_factory):
 
 
 def add(client, model_file, inputs, q2, mae_percent, gain_eur):
-    tags = {INPUTS: inputs, "q2": q2, "mae_percent": mae_percent, "gain_eur": gain_eur}
+    tags = {"q2": q2, "mae_percent": mae_percent, "gain_eur": gain_eur}
     tags = {key: str(value) for key, value in tags.items()}
-    return Registry(client).add(Experiment(client, "test"), Run("cuts"), model_file, tags, "")
+    # Another hash of the inputs than the one wanted, as the same model is registered only once.
+    registry = Registry(client)
+    version = registry.register(model_file, f"{inputs} {tags}", Run("cuts"), tags, "")
+    client.set_model_version_tag(registry.name, str(version.number), INPUTS, inputs)
 
 
 @pytest.fixture(autouse=True)
@@ -77,7 +81,7 @@ def registry(old_store, tmp_path):
 
 
 def chosen(registry, inputs):
-    choice = choose(registry, inputs, Gate())
+    choice = choose(registry, inputs, Gate().merit)
     number = choice.champion and choice.champion.number
     assert registry.holder() == (number, choice.by_person)
     return number, choice.by_person
@@ -158,9 +162,9 @@ def test_an_address_without_a_host_is_refused(monkeypatch):
 def test_a_run_has_the_git_commit_and_restores_a_deleted_experiment(registry, tmp_path):
     studies.shell("git init; git -c user.name=A -c user.email=a@b commit --allow-empty -m a", ".")
     client = registry.client
-    client.delete_experiment(experiment := client.get_experiment_by_name("test").experiment_id)
+    client.delete_experiment(experiment := client.get_experiment_by_name("headrace").experiment_id)
     numbers = {"params": {"days": 3}, "metrics": {"gain_eur": 2.5, "unknown": None}}
-    log_run("week", experiment="test", tags={}, artifacts={"a/b.csv": "1"}, **numbers)
+    log_run("week", experiment="headrace", tags={}, artifacts={"a/b.csv": "1"}, **numbers)
     [run] = client.search_runs([experiment], "run_name = 'week'")
     assert (run.data.params, run.data.metrics) == ({"days": "3"}, {"gain_eur": 2.5})
     head = subprocess.check_output(["git", "rev-parse", "HEAD"], text=True).strip()
@@ -178,7 +182,7 @@ def test_a_real_server_takes_the_place_of_mlruns(old_store, model_file, tmp_path
     with studies.background(f"mlflow server {where}", folder) as process:
         studies.wait_until(lambda: studies.listens(port), process)
         with open_store() as client:
-            client.rename_experiment(client.get_experiment_by_name("test").experiment_id, "old")
+            client.rename_experiment(client.get_experiment_by_name("headrace").experiment_id, "old")
             add(client, model_file, "friday", 0.99, 0.5, 60)
             assert chosen(Registry(client), "friday") == (7, False)
             from mlflow import pyfunc

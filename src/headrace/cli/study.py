@@ -48,7 +48,7 @@ def ui(
     require_free(port)
     print(
         f"Runs:   http://{HOST}:{port}/#/experiments (choose Model training)\n"
-        f"Models: http://{HOST}:{port}/#/models/headrace\n"
+        f"Models: http://{HOST}:{port}/#/models\n"
         "Open them once the server has started. Ctrl-C stops it.",
         flush=True,
     )
@@ -62,16 +62,22 @@ def promote(
     release: Annotated[
         bool, typer.Option("--release", help="Let `dvc repro` choose the champion again.")
     ] = False,
+    kind: Annotated[str, typer.Option(help="The kind of model.")] = "surrogate",
 ) -> None:
     """Make a version of the model the champion, until it is released."""
+    from headrace.study.params import load_tracking
+    from headrace.tracking.kinds import KINDS
+    from headrace.tracking.naming import study_name
     from headrace.tracking.promotion import listing
     from headrace.tracking.registry import Registry
     from headrace.tracking.store import open_store
 
     if release and version is not None:
         raise InputError("Give a VERSION or --release, not both.")
+    if kind not in KINDS:
+        raise InputError(f"--kind: {kind!r} is not known. Give one of {', '.join(KINDS)}.")
     with open_store() as client:
-        registry = Registry(client)
+        registry = Registry(client, study_name(client, load_tracking(), claim=False), KINDS[kind])
         if version is not None:
             registry.promote(version)
             print(
@@ -93,7 +99,7 @@ def stage(name: str, family: Annotated[str | None, typer.Argument()] = None) -> 
 
     from headrace.cli.progress import progress_bars
     from headrace.study import NAMES
-    from headrace.study.layout import FAMILIES
+    from headrace.surrogate.families import FAMILIES
 
     if name not in NAMES or family not in (FAMILIES if name == "train" else [None]):
         raise InputError(

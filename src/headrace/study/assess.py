@@ -1,4 +1,4 @@
-"""Every family's bids against the deterministic ones, on the proof members (§5.2)."""
+"""The stage that judges each family's bids against the deterministic ones (§5.2)."""
 
 from headrace.case.base import Progress
 from headrace.files.documents.models import load_model_file
@@ -12,10 +12,11 @@ from headrace.study.params import load_params
 
 
 def run(progress: Progress) -> None:
+    """Write each family's bids and their revenue on the proof members."""
     params = load_params()
     case, options = learning_case(params), params.options
     proof = held_out_sample("proof", case, params.assessment.scenarios, options.seed)
-    models = {family: load_model_file(layout.model_file(family)) for family in layout.FAMILIES}
+    models = {family: load_model_file(layout.model_file(family)) for family in params.families}
     with resumable("assess", params, progress) as compute:
         assessment = assess(case, proof, models, options, compute)
     bids = {name: assessed.bids for name, assessed in assessment.models.items()}

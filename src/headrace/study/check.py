@@ -1,4 +1,4 @@
-"""Runs first and always: checks `params.yaml`, and fingerprints what DVC cannot see.
+"""The first stage, which always runs: it checks `params.yaml` and hashes what DVC cannot see.
 
 A user's folder is named by a parameter that may be empty, and the code may be installed anywhere,
 so neither can be a dependency in `dvc.yaml`. Their fingerprints are.
@@ -25,8 +25,10 @@ from headrace.study.params import Source, load_params
 
 
 def run(progress: Progress) -> None:
-    source = load_params().source
-    _require_declared_keys()
+    """Refuse bad settings, and write the fingerprints of the source and the code."""
+    params = load_params()
+    source = params.source
+    _require_declared_keys(params.families)
     files = _source_files(source)
     prints = {
         "source": fingerprint(files, source.kind, [file.name for file in files]),
@@ -36,15 +38,15 @@ def run(progress: Progress) -> None:
     write_folder(layout.FINGERPRINTS, {name: f"{text}\n" for name, text in prints.items()})
 
 
-def _require_declared_keys() -> None:
+def _require_declared_keys(families: tuple[str, ...]) -> None:
     """DVC would miss a key only on reaching the stage that declares it, after the solves."""
     tree = read_tree(layout.PARAMS, Findings())
-    if missing := [key for key in _declared_keys() if not _has(tree, key)]:
+    if missing := [key for key in _declared_keys(families) if not _has(tree, key)]:
         cause = f"is missing, and {layout.PIPELINE} needs it. Add it, spelt just so."
         raise InputError(*(f"{layout.PARAMS}, {key}: {cause}" for key in missing))
 
 
-def _declared_keys() -> list[str]:
+def _declared_keys(families: tuple[str, ...]) -> list[str]:
     """Those of Headrace's stages. A user's own may use any syntax of DVC, which checks them."""
     if not layout.PIPELINE.is_file():
         raise InputError(
@@ -57,7 +59,7 @@ def _declared_keys() -> list[str]:
         for name, stage in stages.items()
         if name in NAMES
         for key in stage.get("do", stage).get("params", ())
-        for item in stage.get("foreach", [""])
+        for item in families
         if isinstance(key, str)
     )
     return list(dict.fromkeys(keys))

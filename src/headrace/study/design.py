@@ -1,4 +1,4 @@
-"""Candidate bids, the design of experiments, and the true Q at each of its points (§3)."""
+"""The stage that chooses candidate bids and design points, and solves Q at each (§3)."""
 
 import math
 from dataclasses import replace
@@ -28,6 +28,7 @@ from headrace.surrogate.design import make_design, scalar_inputs
 
 
 def run(progress: Progress) -> None:
+    """Write the Q data set, with its solve times and figures."""
     params, case = load_params(), with_history_notes(load_case(layout.CASE))
     design, options = params.design, Options(**params.solving.model_dump())
     with resumable("design", params, progress) as compute:

@@ -1,4 +1,4 @@
-"""Expected revenue against CVaR, on the proof members."""
+"""The stage that traces expected revenue against CVaR, on the proof members."""
 
 import pandas as pd
 
@@ -16,6 +16,7 @@ COLUMNS = ["bids", "cvar_weight", "expected_eur", "cvar_eur"]
 
 
 def run(progress: Progress) -> None:
+    """Write the frontier's table and figure."""
     params = load_params()
     case, options = learning_case(params), params.options.model_copy(update={"cvar_weight": 0})
     table, figures = pd.DataFrame(columns=COLUMNS), {}

@@ -1,4 +1,4 @@
-"""Seeded records, for a study that has no source of its own."""
+"""The stage that generates seeded records, for a study that has no source of its own."""
 
 from headrace.case.base import Progress
 from headrace.case.findings import Findings
@@ -11,6 +11,7 @@ from headrace.study.params import load_params
 
 
 def run(progress: Progress) -> None:
+    """Write `data/generated`, which stays empty if the study has a source."""
     params = load_params()
     if params.source.kind != "generated":
         write_folder(layout.GENERATED, {"unused.txt": "The study runs on a source of its own.\n"})

@@ -11,6 +11,7 @@ import numpy as np
 from pydantic import BaseModel
 
 from headrace.case.errors import InputError
+from headrace.tracking.naming import NAME
 
 FORMAT_VERSION = 1
 T = TypeVar("T")
@@ -18,6 +19,8 @@ T = TypeVar("T")
 
 @dataclasses.dataclass(frozen=True)
 class Split:
+    """How the members of the case were divided."""
+
     held_out: bool
     """If not, the case is small enough to be solved whole, and all three sets are the same."""
     warnings: tuple[str, ...]
@@ -26,13 +29,15 @@ class Split:
 
 @dataclasses.dataclass(frozen=True)
 class Labels:
+    """The notes that go with the history."""
+
     notes: tuple[str, ...]
     """What is generated or assumed in the history, which the case's own notes do not tell."""
 
 
 @dataclasses.dataclass(frozen=True)
 class Verdict:
-    """Goes with the champion's file, which is absent if there is no champion."""
+    """The gate in words, and whether there is a champion that passed it."""
 
     gate: str
     passed: bool
@@ -40,20 +45,25 @@ class Verdict:
 
 @dataclasses.dataclass(frozen=True)
 class Registered:
+    """What the `register` stage left in MLflow."""
+
     versions: dict[str, int]
     """The version of each family."""
     run_ids: dict[str, str]
     champion: int | None
     by_person: bool
+    name: str = NAME
+    """The study's name there."""
 
 
 def json_text(content: Any) -> str:
-    """A dictionary, or a dataclass that may hold arrays, models and other dataclasses."""
+    """Return the JSON of a dictionary, or of a dataclass of arrays, models and dataclasses."""
     fields = content if isinstance(content, dict) else _plain(content)
     return json.dumps({"format_version": FORMAT_VERSION, **fields}, default=_plain, indent=1) + "\n"
 
 
 def load_json(path: Path, kind: type[T]) -> T:
+    """Read what `json_text` wrote, as the type `kind`."""
     try:
         fields = json.loads(path.read_bytes())
         if fields.pop("format_version") == FORMAT_VERSION:
@@ -64,7 +74,7 @@ def load_json(path: Path, kind: type[T]) -> T:
 
 
 def fingerprint(paths: Iterable[Path], *settings: object) -> str:
-    """A hash of contents, and of the names within each folder. A path's own name is left out."""
+    """Hash settings, contents and the names within each folder. A path's own name is left out."""
     digest = hashlib.sha256(repr(settings).encode())
     for path in paths:
         for file in sorted(path.rglob("*")) if path.is_dir() else [path]:

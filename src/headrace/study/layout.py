@@ -16,8 +16,7 @@ ASSESSMENT, FRONTIER = RESULTS / "assessment", RESULTS / "frontier"
 FIGURES, METRICS = RESULTS / "figures", RESULTS / "metrics"
 PLAN, REPORT = RESULTS / "plan", RESULTS / "study"
 
-FAMILIES = ("linear", "cuts", "learned")
-
 
 def model_file(family: str) -> Path:
+    """Return the path of a family's trained model."""
     return MODELS / family / "model.npz"

@@ -21,12 +21,13 @@ from headrace.surrogate.scenarios import central_weight
 
 
 def with_history_notes(case: Case) -> Case:
+    """Add to a case's notes what is generated or assumed in its history."""
     notes = case.situation.note, *load_json(layout.HISTORY / "labels.json", Labels).notes
     return case.with_situation(note=" ".join(filter(None, notes)) or None)
 
 
 def forecaster_for(params: Params) -> Forecaster:
-    """Of the study's records, which are checked to reach its day."""
+    """Return the forecaster of the study's records, if they reach its day."""
     forecaster = Forecaster(load_records(Path(params.source.records or layout.GENERATED)))
     try:
         forecaster.require_day(params.case.day)
@@ -36,7 +37,7 @@ def forecaster_for(params: Params) -> Forecaster:
 
 
 def learning_case(params: Params) -> Case:
-    """The members to learn from, with α₀ set."""
+    """Return the case with the members to learn from, and the reference's weight set."""
     case = replace(load_case(layout.CASE), warnings=_split().warnings)
     if params.source.case:
         return case
@@ -47,7 +48,7 @@ def learning_case(params: Params) -> Case:
 
 
 def held_out_sample(name: str, case: Case, count: int | None, seed: int) -> Sample:
-    """Scenarios of the `choosing` or the `proof` members; by default one a member."""
+    """Draw scenarios of the `choosing` or the `proof` members; by default one a member."""
     if not _split().held_out:
         return Sample.whole(case)
     held = case.with_ensembles(**load_case(layout.HELD_OUT / name).ensembles)
@@ -56,7 +57,7 @@ def held_out_sample(name: str, case: Case, count: int | None, seed: int) -> Samp
 
 @contextmanager
 def resumable(stage: str, params: Params, progress: Progress) -> Iterator[Compute]:
-    """What is solved inside is kept until the block ends well."""
+    """Give a `Compute` whose results survive a crash, until the block ends well."""
     folder, machines = layout.CHECKPOINTS / stage, params.compute
     yield Compute(machines.scheduler, machines.workers, FolderCheckpoints(folder), progress)
     FolderCheckpoints(folder).clear()

@@ -17,28 +17,34 @@ Metrics = dict[str, float | None]
 
 @dataclass(frozen=True)
 class Search:
+    """The trials of one family."""
+
     trials: list[Trial]
     components: dict[str, int]
-    """For `linear`, the principal components kept of each input."""
+    """The principal components kept of each input, if the family uses any."""
 
 
 def load_search(family: str) -> Search:
+    """Read a family's trials."""
     return load_json(layout.MODELS / family / "search.json", Search)
 
 
 def trial_metrics(trial: Trial) -> Metrics:
+    """Return the cost and the validation scores of one trial."""
     scores = {f"validation_{name}": value for name, value in _scores(trial.scores).items()}
     flags = {"on_front": int(trial.on_front), "chosen": int(trial.chosen)}
     return {"solves": trial.solves, **scores, **_merit(trial.merit), **flags}
 
 
 def training_metrics(card: Card, search: Search) -> Metrics:
+    """Return the cost and the test scores of a family's chosen model."""
     assert card.scores
     kept = {f"{name}_components": count for name, count in search.components.items()}
     return {**_scores(card.scores), **kept, "solves": card.solves, **_merit(card.merit)}
 
 
 def proof_metrics(assessed: Assessed) -> Metrics:
+    """Return what a model's bids gained on the proof members."""
     gain = assessed.gain
     return {
         "gain_eur": gain.gain_eur,
@@ -55,6 +61,7 @@ def proof_metrics(assessed: Assessed) -> Metrics:
 
 
 def study_metrics(plan: Plan, any_model: Assessed, dataset: Dataset) -> Metrics:
+    """Return the figures that are the same for every model."""
     return {
         "fell_back": int(plan.fell_back),
         "reference_weight": plan.case.situation.reference_weight,
@@ -69,7 +76,7 @@ def study_metrics(plan: Plan, any_model: Assessed, dataset: Dataset) -> Metrics:
 
 
 def time_metrics(times: SolveTimes, plan_seconds: float) -> Metrics:
-    """§5.1, in multiples of the deterministic plan's time."""
+    """Return the times of §5.1, in multiples of the deterministic plan's time."""
     points, planning = times.normalised, plan_seconds / times.deterministic_seconds
     return {
         "deterministic_seconds": times.deterministic_seconds,

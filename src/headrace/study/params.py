@@ -1,9 +1,17 @@
 """The content of `params.yaml`, one model a section."""
 
 from datetime import date
-from typing import Annotated, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
-from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt, model_validator
+from pydantic import (
+    Field,
+    NonNegativeInt,
+    PositiveFloat,
+    PositiveInt,
+    create_model,
+    field_validator,
+    model_validator,
+)
 
 from headrace.case.base import Frozen
 from headrace.case.options import with_default
@@ -13,7 +21,9 @@ from headrace.planner import options as planning
 from headrace.planner.options import Machines, Options, Sending, Share
 from headrace.planner.training import Training
 from headrace.study import layout
-from headrace.tracking.promotion import Gate
+from headrace.surrogate.families import FAMILIES, NAMES
+from headrace.tracking.naming import Tracking
+from headrace.tracking.surrogates import Gate
 
 
 class Source(Frozen):
@@ -32,6 +42,7 @@ class Source(Frozen):
 
     @property
     def kind(self) -> str:
+        """`case`, `records` or `generated`."""
         return "case" if self.case else "records" if self.records else "generated"
 
 
@@ -58,11 +69,11 @@ class Morning(CaseSettings):
     day: date = date(2014, 4, 26)
     """The day on which the bids for the next one are made."""
     reference_weight: Share | Literal["central"] = 0.5  # type: ignore[assignment]
-    """α₀, the weight of the reference; `central` is the share of the scenarios around it."""
+    """Weight of the reference scenario, or `central` for the share of scenarios around it."""
 
     @property
     def settings(self) -> CaseSettings:
-        """Without α₀, on which Q does not depend: the stages that need it set it."""
+        """The settings of the case, less the reference's weight, on which Q does not depend."""
         return CaseSettings(**self.model_dump(exclude={"day", "reference_weight"}))
 
 
@@ -107,17 +118,21 @@ class Bidding(planning.Bidding):
     bid_points: int = with_default(planning.Bidding, "bid_points", 7)
 
 
-class Families(Frozen):
+class _Searches(Frozen):
     """The search for each family of surrogates."""
 
     choosing_scenarios: Annotated[int, Field(ge=2)] = 30
     """Scenarios of the choosing members on which a model's gain is measured."""
-    linear: Training = Training(trials=30)
-    """The paper's linear model of principal components."""
-    cuts: Training = Training(trials=4)
-    """Planes from the duals of the second stage."""
-    learned: Training = Training(trials=4)
-    """A model learned with scikit-learn."""
+
+
+_BY_FAMILY: dict[str, Any] = {
+    name: (Training, Field(Training(trials=family.trials), description=family.__doc__))
+    for name, family in FAMILIES.items()
+}
+if TYPE_CHECKING:
+    Searches = _Searches
+else:
+    Searches = create_model("Searches", __base__=_Searches, __doc__=_Searches.__doc__, **_BY_FAMILY)
 
 
 class Proof(Frozen):
@@ -147,19 +162,45 @@ class Params(Frozen):
     design: Design = Design()
     solving: Solving = Solving()
     bidding: Bidding = Bidding()
-    training: Families = Families()
+    families: tuple[Literal[NAMES], ...] = Field(default=NAMES, min_length=1)  # type: ignore[valid-type]
+    """The families of surrogates to train. Each needs its section in `training`."""
+    training: Searches = Searches()
     gate: Gate = Gate()
     assessment: Proof = Proof()
     frontier: Frontier = Frontier()
     plan: Sending = Sending()
     compute: Machines = Machines()
     """Where the design and the assessment are solved. A change reruns nothing."""
+    tracking: Tracking = Tracking()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _families_of_old(cls, given: Any) -> Any:
+        """A study without `families` trains those that it has a search for, and no newer one."""
+        training = given.get("training") if isinstance(given, dict) else None
+        if isinstance(training, dict) and (own := [name for name in NAMES if name in training]):
+            return {"families": own, **given}
+        return given
+
+    @field_validator("families")
+    @classmethod
+    def _each_once(cls, names: tuple[str, ...]) -> tuple[str, ...]:
+        if len(set(names)) < len(names):
+            raise ValueError("a family is named twice; remove one")
+        return names
 
     @property
     def options(self) -> Options:
+        """The planner's options, gathered from their sections."""
         sections = self.solving, self.bidding, self.plan
         return Options(**{key: value for section in sections for key, value in section})
 
 
 def load_params() -> Params:
+    """Read and check the `params.yaml` of the working folder."""
     return load_yaml(layout.PARAMS, Params)
+
+
+def load_tracking() -> Tracking:
+    """Return the study's settings for MLflow, or the usual ones outside a study."""
+    return load_params().tracking if layout.PIPELINE.is_file() else Tracking()

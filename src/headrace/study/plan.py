@@ -1,4 +1,4 @@
-"""Eq. 7 with the champion. Its bids go out if they beat the deterministic ones on the proof."""
+"""The stage that plans with the champion, and sends its bids if they prove better."""
 
 import time
 from dataclasses import replace
@@ -32,13 +32,14 @@ CHAMPION_FILE = layout.CHAMPION / "model.npz"
 
 
 def run(progress: Progress) -> None:
+    """Write the bids that go out, the reports and the metrics."""
     params = load_params()
     case = with_history_notes(learning_case(params))
     verdict = load_json(layout.CHAMPION / "verdict.json", Verdict)
     assessment = load_json(layout.ASSESSMENT / "assessment.json", Assessment)
-    cards = {name: load_model_file(layout.model_file(name)).card for name in layout.FAMILIES}
+    cards = {name: load_model_file(layout.model_file(name)).card for name in params.families}
     if CHAMPION_FILE.exists():
-        name, model = _champion_name(), load_model_file(CHAMPION_FILE)
+        name, model = _champion_name(params.families), load_model_file(CHAMPION_FILE)
         plan, assessed = _with_champion(case, model, assessment.models.get(name), params, progress)
         assessment.models[name], cards[name] = assessed, model.card
         if not verdict.passed:
@@ -51,9 +52,9 @@ def run(progress: Progress) -> None:
     write_plan(plan, layout.PLAN)
 
 
-def _champion_name() -> str:
+def _champion_name(families: tuple[str, ...]) -> str:
     """Its family, if it is this run's model of that family."""
-    names = {fingerprint([layout.model_file(name)]): name for name in layout.FAMILIES}
+    names = {fingerprint([layout.model_file(name)]): name for name in families}
     return names.get(fingerprint([CHAMPION_FILE]), "champion")
 
 
@@ -92,10 +93,10 @@ def _write_metrics(
     tables = {
         name: metrics.training_metrics(cards[name], metrics.load_search(name))
         | metrics.proof_metrics(models[name])
-        for name in layout.FAMILIES
+        for name in params.families
     }
     tables["study"] = (
-        metrics.study_metrics(plan, models["linear"], load_dataset(layout.DATASET))
+        metrics.study_metrics(plan, models[params.families[0]], load_dataset(layout.DATASET))
         | (metrics.proof_metrics(models[champion]) if champion else {})
         | metrics.time_metrics(load_times(layout.TIMES), plan.seconds)
     )

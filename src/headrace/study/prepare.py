@@ -1,4 +1,4 @@
-"""The case, and its members in three disjoint sets: learning, choosing and proof."""
+"""The stage that prepares the case, with members to learn from, to choose on and to prove on."""
 
 from dataclasses import replace
 from functools import partial
@@ -34,6 +34,7 @@ DAYS_SHOWN = 3
 
 
 def run(progress: Progress) -> None:
+    """Write the case, its held-out members and the forecasts' figures."""
     params, figures, observed = load_params(), {}, None
     if params.source.case:
         case = replace(load_case(Path(params.source.case)), history=None)

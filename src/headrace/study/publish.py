@@ -1,4 +1,4 @@
-"""Logs the plan, the assessment and their figures to MLflow, once for each result and store."""
+"""The stage that logs the plan and its figures to MLflow, once for each result and store."""
 
 from typing import Any
 
@@ -10,14 +10,14 @@ from headrace.study import layout
 from headrace.study.handover import Registered, fingerprint, load_json
 from headrace.study.params import load_params
 from headrace.study.register import files_in, provenance
-from headrace.tracking.registry import NAME
 from headrace.tracking.runs import NOTE, Experiment, Run
 from headrace.tracking.store import open_store
 
 
 def run(progress: Progress) -> None:
+    """Log the study's run, and add the proof's metrics to each family's."""
     params, registered = load_params(), load_json(layout.REGISTRY, Registered)
-    card = load_model_file(layout.model_file("linear")).card
+    card = load_model_file(layout.model_file(params.families[0])).card
     result = fingerprint([layout.METRICS, layout.PLAN], registered.champion)
     champion = f"version {registered.champion}" if registered.champion else "no champion"
     folders = {"figures": layout.FIGURES, "plan": layout.PLAN, "study": layout.REPORT}
@@ -33,7 +33,7 @@ def run(progress: Progress) -> None:
         },
     )
     with open_store(create=True) as client:
-        experiment = Experiment(client, NAME)
+        experiment = Experiment(client, registered.name)
         for family, run_id in registered.run_ids.items():
             experiment.add_metrics(run_id, _metrics(family))
         if experiment.find("result", result) is None:

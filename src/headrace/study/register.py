@@ -1,7 +1,7 @@
-"""Runs always: registers the models that MLflow lacks, and writes out the champion.
+"""The stage that registers the models that MLflow lacks, and writes out the champion.
 
-Planning depends on the champion's content alone. So a moved alias re-plans, and a store that had
-to be built anew does not.
+It always runs. Planning depends on the champion's content alone, so a moved alias re-plans, and a
+store that had to be built anew does not.
 """
 
 import hashlib
@@ -17,22 +17,22 @@ from headrace.study.handover import Registered, Verdict, fingerprint, json_text
 from headrace.study.metrics import load_search, training_metrics, trial_metrics
 from headrace.study.params import Params, load_params
 from headrace.surrogate.model import Card, Purpose
-from headrace.tracking.promotion import CONTENT, INPUTS, choose, description, version_tags
-from headrace.tracking.registry import NAME, Registry, Version, load_model
-from headrace.tracking.runs import NOTE, Experiment, Run
+from headrace.tracking.naming import study_name
+from headrace.tracking.promotion import choose
+from headrace.tracking.registry import Registry, Version, load_model
+from headrace.tracking.runs import NOTE, Run
 from headrace.tracking.store import open_store
+from headrace.tracking.surrogates import description, version_tags
 
 
 def run(progress: Progress) -> None:
+    """Register each family's model, and write the champion's file."""
     params = load_params()
     inputs = _judged_on(params)
     with open_store(create=True) as client:
-        registry, experiment = Registry(client), Experiment(client, NAME)
-        versions = {
-            family: _version(registry, experiment, family, inputs, params)
-            for family in layout.FAMILIES
-        }
-        choice = choose(registry, inputs, params.gate)
+        registry = Registry(client, study_name(client, params.tracking, claim=True))
+        versions = {name: _version(registry, name, inputs, params) for name in params.families}
+        choice = choose(registry, inputs, params.gate.merit)
     champion = choice.champion
     verdict = Verdict(str(params.gate), champion is not None and params.gate.passes(champion))
     files: dict[str, str | bytes] = {"verdict.json": json_text(verdict)}
@@ -44,6 +44,7 @@ def run(progress: Progress) -> None:
         {family: version.run_id for family, version in versions.items()},
         champion.number if champion else None,
         choice.by_person,
+        registry.study,
     )
     write_file(layout.REGISTRY, json_text(registered))
 
@@ -55,18 +56,11 @@ def _judged_on(params: Params) -> str:
     return fingerprint(files, params.solving, params.bidding, *terms)
 
 
-def _version(
-    registry: Registry, experiment: Experiment, family: str, inputs: str, params: Params
-) -> Version:
-    """The version that holds a family's model, registered now unless it already is."""
+def _version(registry: Registry, family: str, inputs: str, params: Params) -> Version:
     path = layout.model_file(family)
-    content = fingerprint([path])
-    for version in registry.versions():
-        if (version.tags.get(CONTENT), version.tags.get(INPUTS)) == (content, inputs):
-            return version
     card = load_model_file(path).card
-    tags = version_tags(card, content, inputs)
-    return registry.add(experiment, _training_run(card, params), path, tags, description(card))
+    logged = _training_run(card, params)
+    return registry.register(path, inputs, logged, version_tags(card), description(card))
 
 
 def _training_run(card: Card, params: Params) -> Run:
@@ -89,12 +83,13 @@ def _training_run(card: Card, params: Params) -> Run:
 
 
 def provenance(params: Params) -> dict[str, str]:
-    """DVC's hash of a file is the MD5 of its content."""
+    """Return the tags that tie a run to its data: the kind of source, and DVC's hash of Q."""
     md5 = hashlib.md5(layout.DATASET.read_bytes(), usedforsecurity=False).hexdigest()
     return {"dataset_dvc_md5": md5, "data": params.source.kind}
 
 
 def files_in(folder: Path) -> dict[str, str | bytes]:
+    """Return the content of each file under a folder, by its path from there."""
     files = (path for path in sorted(folder.rglob("*")) if path.is_file())
     return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
 

@@ -1,4 +1,4 @@
-"""The past days: the user's own, or a replay of the deterministic planner."""
+"""The stage that gives the past bids: the user's own, or a deterministic replay."""
 
 from pathlib import Path
 
@@ -14,6 +14,7 @@ from headrace.study.params import load_params
 
 
 def run(progress: Progress) -> None:
+    """Write the history of past bids."""
     params = load_params()
     if params.source.case:
         case = load_case(Path(params.source.case))

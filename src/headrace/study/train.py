@@ -1,8 +1,9 @@
-"""Tunes one family of surrogates on the data set (§4)."""
+"""The stage that tunes one family of surrogates on the data set (§4)."""
 
 import pandas as pd
 
 from headrace.case.base import Progress
+from headrace.case.errors import InputError
 from headrace.files.documents.datasets import load_dataset
 from headrace.files.documents.models import model_bytes
 from headrace.files.writing.atomic import write_folder
@@ -18,7 +19,10 @@ from headrace.study.params import load_params
 
 
 def run(progress: Progress, family: str) -> None:
+    """Write a family's best model, with its trials and figures."""
     params, dataset = load_params(), load_dataset(layout.DATASET)
+    if family not in params.families:
+        raise InputError(f"{layout.PARAMS}, families: {family} is not among them. Add it there.")
     case, options = with_history_notes(learning_case(params)), params.options
     choosing = held_out_sample("choosing", case, params.training.choosing_scenarios, options.seed)
     trainer = Trainer(case, choosing, dataset, options, progress)

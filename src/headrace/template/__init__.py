@@ -2,6 +2,9 @@
 
 from pathlib import Path
 
+from headrace.study.params import Params
+from headrace.template.settings import params_text, pipeline_text
+
 FOLDER = Path(__file__).parent
 
 # Packaging tools leave hidden files out, so these are not files here.
@@ -15,10 +18,15 @@ HIDDEN = {
 
 
 def study_files() -> dict[str, str | bytes]:
-    """Each file's content, by its path in the study."""
+    """Return each file's content, by its path in the study."""
     paths = (path for path in sorted(FOLDER.rglob("*")) if path.is_file())
-    return HIDDEN | {
-        path.relative_to(FOLDER).as_posix(): path.read_bytes()
-        for path in paths
-        if path.suffix not in (".py", ".pyc")
-    }
+    written = {"params.yaml": params_text(Params()), "dvc.yaml": pipeline_text()}
+    return (
+        HIDDEN
+        | written
+        | {
+            path.relative_to(FOLDER).as_posix(): path.read_bytes()
+            for path in paths
+            if path.suffix not in (".py", ".pyc", ".jinja")
+        }
+    )

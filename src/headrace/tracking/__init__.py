@@ -1,1 +1,1 @@
-"""MLflow runs, the model flavour and the registry."""
+"""Runs and registered models in MLflow. No other package imports it."""

@@ -1,10 +1,7 @@
-"""A surrogate as an `mlflow.pyfunc` model: its `.npz` file, a signature and this loader."""
+"""A surrogate as an `mlflow.pyfunc` model. Stored models name this module, so it must stay."""
 
-import shutil
-import tempfile
 from collections.abc import Mapping
 from dataclasses import dataclass
-from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
@@ -13,12 +10,13 @@ from headrace.case.base import Floats
 from headrace.case.ensemble import Scenario
 from headrace.files.documents.models import load_model_file
 from headrace.surrogate.model import Model
-
-MODEL_FILE = "model.npz"
+from headrace.tracking.packaging import save_pyfunc
 
 
 @dataclass(frozen=True)
 class Predictor:
+    """What `mlflow.pyfunc.load_model` wraps."""
+
     model: Model
 
     def predict(self, inputs: Mapping[str, Floats], params: object = None) -> Floats:
@@ -36,20 +34,9 @@ def _load_pyfunc(path: str) -> Predictor:
     return Predictor(load_model_file(Path(path)))
 
 
-def save_pyfunc(model_file: Path, folder: Path) -> None:
-    """The example, and so the signature, is the deterministic bids in the reference scenario."""
-    from mlflow import pyfunc
-    from mlflow.models import infer_signature
-
+def save_surrogate(model_file: Path, folder: Path) -> None:
+    """Write an MLflow model, whose example is the deterministic bids in the reference scenario."""
     anchor = load_model_file(model_file).anchor
     inputs = {"bids_mw": anchor.bids_mw, **anchor.reference}
     example = {name: values[np.newaxis] for name, values in inputs.items() if values.size}
-    with tempfile.TemporaryDirectory() as scratch:
-        pyfunc.save_model(
-            str(folder),
-            loader_module=__name__,
-            data_path=str(shutil.copy(model_file, Path(scratch, MODEL_FILE))),
-            signature=infer_signature(example, np.array([anchor.revenue_eur])),
-            input_example=example,
-            pip_requirements=[f"headrace=={version('headrace')}"],
-        )
+    save_pyfunc(model_file, folder, __name__, example, np.array([anchor.revenue_eur]))

@@ -1,7 +1,10 @@
-"""The versions of the registered model `headrace`, and its alias `champion`."""
+"""The versions of a registered model, its alias `champion`, and loading one by its URI."""
 
+import hashlib
+import math
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -9,76 +12,98 @@ from typing import Any
 from headrace.case.errors import InputError
 from headrace.files.documents.models import load_model_file
 from headrace.surrogate.model import Model
-from headrace.tracking.flavour import MODEL_FILE, save_pyfunc
+from headrace.tracking.kinds import SURROGATE, Kind
+from headrace.tracking.naming import NAME
+from headrace.tracking.packaging import MODEL_FILE
 from headrace.tracking.runs import Experiment, Run
-from headrace.tracking.store import Client, is_missing, open_store
+from headrace.tracking.store import Client, is_missing, open_store, unless_it_exists
 
-NAME, ALIAS = "headrace", "champion"
+ALIAS = "champion"
+# A version's tags: the hash of its file, and of all that its merit was measured on.
+CONTENT, INPUTS = "content", "judged_on"
 # The version on which the pipeline put the alias. Anywhere else, a person put it.
 AUTOMATIC = "automatic_champion"
-DESCRIPTION = (
-    "Surrogates of the second stage's value Q. `dvc repro` plans with the version that has the "
-    "alias `champion`. If you move the alias, it stays there until `headrace promote --release`."
+_PROMOTION = (
+    "`dvc repro` works with the version that has the alias `champion`. If you move the alias, it "
+    "stays there until `headrace promote --release`."
 )
 
 
 @dataclass(frozen=True)
 class Version:
+    """One version of a registered model."""
+
+    name: str
     number: int
     tags: Mapping[str, str]
     run_id: str
 
     @property
     def uri(self) -> str:
-        return f"models:/{NAME}/{self.number}"
+        """The address by which MLflow and `--model` know it."""
+        return f"models:/{self.name}/{self.number}"
+
+    def figure(self, tag: str) -> float:
+        """Return a tag as a number: NaN if someone removed it or changed it to words."""
+        try:
+            return float(self.tags[tag])
+        except (KeyError, ValueError):
+            return math.nan
 
 
 class Registry:
-    def __init__(self, client: Client) -> None:
-        self.client = client
+    """The registered model of one kind in one study, whose name `naming.study_name` gives."""
+
+    def __init__(self, client: Client, study: str = NAME, kind: Kind = SURROGATE) -> None:
+        self.client, self.study, self.kind = client, study, kind
+        self.name = study + kind.suffix
 
     def versions(self) -> list[Version]:
-        """The oldest first."""
-        page = self.client.search_model_versions(f"name = '{NAME}'")
-        found = list(page)
+        """Return every version, the oldest first."""
+        wanted = f"name = '{self.name}'"
+        found = list(page := self.client.search_model_versions(wanted))
         while page.token:
-            page = self.client.search_model_versions(f"name = '{NAME}'", page_token=page.token)
+            page = self.client.search_model_versions(wanted, page_token=page.token)
             found += page
-        versions = (Version(int(one.version), one.tags, one.run_id) for one in found)
+        versions = (Version(self.name, int(one.version), one.tags, one.run_id) for one in found)
         return sorted(versions, key=lambda version: version.number)
 
-    def add(
-        self,
-        experiment: Experiment,
-        run: Run,
-        model_file: Path,
-        tags: Mapping[str, str],
-        description: str,
+    def register(
+        self, model_file: Path, inputs: str, run: Run, tags: Mapping[str, str], description: str
     ) -> Version:
-        """Log a training run, and register its model as the next version."""
+        """Return the version that holds a model, first logging it with its run if there is none.
+
+        `inputs` is a hash of all that the model's merit was measured on.
+        """
         from mlflow.entities import LoggedModelOutput
 
-        client = self.client
+        identity = {CONTENT: _content_hash(model_file), INPUTS: inputs}
+        for version in self.versions():
+            if identity.items() <= version.tags.items():
+                return version
+        client, experiment = self.client, Experiment(self.client, self.study)
         if self._registered() is None:
-            client.create_registered_model(NAME, description=DESCRIPTION)
+            with unless_it_exists():
+                about = f"{self.kind.description} {_PROMOTION}"
+                client.create_registered_model(self.name, description=about)
         with experiment.logging(run) as run_id, tempfile.TemporaryDirectory() as scratch:
-            save_pyfunc(model_file, folder := Path(scratch, "model"))
+            self.kind.save(model_file, folder := Path(scratch, "model"))
             model_id = client.create_logged_model(experiment.id, "model", run_id).model_id
             client.log_model_artifacts(model_id, str(folder))
             client.finalize_logged_model(model_id, "READY")
             client.log_outputs(run_id, [LoggedModelOutput(model_id, 0)])
             created = client.create_model_version(
-                NAME,
+                self.name,
                 source=f"models:/{model_id}",
                 run_id=run_id,
-                tags=dict(tags),
+                tags={**tags, **identity},
                 description=description,
                 model_id=model_id,
             )
-        return Version(int(created.version), tags, run_id)
+        return Version(self.name, int(created.version), {**tags, **identity}, run_id)
 
     def holder(self) -> tuple[int | None, bool]:
-        """The number of the champion, and whether a person chose it."""
+        """Return the number of the champion, and whether a person chose it."""
         registered = self._registered()
         if registered is None or ALIAS not in registered.aliases:
             return None, False
@@ -91,9 +116,9 @@ class Registry:
         # Both numbers stand while the alias moves, so a kill cannot look like a person's choice.
         self._mark_automatic(f"{before} {number}")
         if number is not None:
-            self.client.set_registered_model_alias(NAME, ALIAS, str(number))
+            self.client.set_registered_model_alias(self.name, ALIAS, str(number))
         elif before is not None:
-            self.client.delete_registered_model_alias(NAME, ALIAS)
+            self.client.delete_registered_model_alias(self.name, ALIAS)
         self._mark_automatic(str(number or "none"))
 
     def promote(self, number: int) -> Version:
@@ -101,9 +126,9 @@ class Registry:
         versions = {version.number: version for version in self.versions()}
         if number not in versions:
             raise InputError(
-                f"The model '{NAME}' has no version {number}. `headrace promote` lists them."
+                f"The model '{self.name}' has no version {number}. `headrace promote` lists them."
             )
-        self.client.set_registered_model_alias(NAME, ALIAS, str(number))
+        self.client.set_registered_model_alias(self.name, ALIAS, str(number))
         self._mark_automatic("none")
         return versions[number]
 
@@ -115,20 +140,33 @@ class Registry:
         return by_person
 
     def _mark_automatic(self, numbers: str) -> None:
-        self.client.set_registered_model_tag(NAME, AUTOMATIC, numbers)
+        self.client.set_registered_model_tag(self.name, AUTOMATIC, numbers)
 
     def _registered(self) -> Any:
         """MLflow's record of the model, or None before its first version."""
-        found = self.client.search_registered_models(f"name = '{NAME}'")
-        return self.client.get_registered_model(NAME) if found else None
+        found = self.client.search_registered_models(f"name = '{self.name}'")
+        return self.client.get_registered_model(self.name) if found else None
+
+
+def _content_hash(path: Path) -> str:
+    """Stored versions carry this hash, so it must not change."""
+    return hashlib.sha256(b"()." + hashlib.sha256(path.read_bytes()).digest()).hexdigest()[:32]
 
 
 def load_model(uri: str) -> Model:
-    """The model at a `models:/` or `runs:/` URI, or in a folder or file. No code of it is run."""
+    """Load a model from a `models:/` or `runs:/` URI, a folder or a file. None of its code runs."""
+    with fetched(uri) as path:
+        return load_model_file(path)
+
+
+@contextmanager
+def fetched(uri: str) -> Iterator[Path]:
+    """Give the file of any kind of model, downloading it for the block if need be."""
     if uri.startswith(("models:/", "runs:/")):
         with tempfile.TemporaryDirectory() as scratch:
-            return _load_local(_download(uri, scratch), uri)
-    return _load_local(Path(uri), uri)
+            yield _model_file(_download(uri, scratch), uri)
+    else:
+        yield _model_file(Path(uri), uri)
 
 
 def _download(uri: str, folder: str) -> Path:
@@ -147,10 +185,10 @@ def _download(uri: str, folder: str) -> Path:
             ) from error
 
 
-def _load_local(path: Path, uri: str) -> Model:
+def _model_file(path: Path, uri: str) -> Path:
     for candidate in (path, path / MODEL_FILE, path / "data" / MODEL_FILE):
         if candidate.is_file():
-            return load_model_file(candidate)
+            return candidate
     raise InputError(
         f"{uri}: holds no Headrace model. Give a URI such as models:/{NAME}@{ALIAS} or "
         f"models:/{NAME}/3, or a folder with a {MODEL_FILE}."

@@ -10,13 +10,15 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from headrace.files.writing.atomic import write_folder
-from headrace.tracking.store import Client, artifact_location, open_store
+from headrace.tracking.store import Client, artifact_location, open_store, unless_it_exists
 
 PARENT, NOTE, COMMIT = "mlflow.parentRunId", "mlflow.note.content", "mlflow.source.git.commit"
 
 
 @dataclass(frozen=True)
 class Run:
+    """All that is logged as one MLflow run."""
+
     name: str
     params: Mapping[str, object] = field(default_factory=dict)
     metrics: Mapping[str, float | None] = field(default_factory=dict)
@@ -41,21 +43,24 @@ def log_run(
 
 
 class Experiment:
-    """Every run that it logs carries the git commit, inside a git repository."""
+    """An MLflow experiment, made with `tags` if it is new. Its runs carry the git commit."""
 
-    def __init__(self, client: Client, name: str) -> None:
+    def __init__(self, client: Client, name: str, tags: Mapping[str, str] | None = None) -> None:
         self.client, self._tags = client, _git_tags()
-        found = client.get_experiment_by_name(name)
-        if found is None:
+        if client.get_experiment_by_name(name) is None:
             # Without its kind, the UI opens on pages made for language models.
             kind = {"mlflow.experimentKind": "custom_model_development"}
-            self.id = client.create_experiment(name, artifact_location(client, name), kind)
-            return
+            with unless_it_exists():
+                client.create_experiment(
+                    name, artifact_location(client, name), kind | {**(tags or {})}
+                )
+        found = client.get_experiment_by_name(name)
         self.id = found.experiment_id
         if found.lifecycle_stage == "deleted":
             client.restore_experiment(self.id)
 
     def log(self, run: Run, parent_id: str | None = None) -> None:
+        """Log a finished run, with its children."""
         with self.logging(run, parent_id):
             pass
 
@@ -96,7 +101,7 @@ class Experiment:
         )
 
     def find(self, tag: str, value: str) -> str | None:
-        """The id of a finished run with this tag, unless it was deleted."""
+        """Return the id of a finished run with this tag, unless it was deleted."""
         wanted = f"tags.{tag} = '{value}' and attributes.status = 'FINISHED'"
         found = self.client.search_runs([self.id], wanted, max_results=1)
         return found[0].info.run_id if found else None

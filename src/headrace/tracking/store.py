@@ -1,17 +1,18 @@
-"""Where MLflow keeps its records: `mlruns/` here, or the server in `MLFLOW_TRACKING_URI`."""
+"""The MLflow store: the study's `mlruns/`, or the server in `MLFLOW_TRACKING_URI`."""
 
 import logging
 import os
 import re
 import sqlite3
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
 from headrace.case.errors import InputError
 from headrace.files.writing.atomic import write_file
+from headrace.tracking.place import study_folder
 
 FOLDER, DATABASE_NAME = Path("mlruns"), "mlflow.db"
 URI_VARIABLE = "MLFLOW_TRACKING_URI"
@@ -37,11 +38,12 @@ Client = Any
 
 
 def configured_uri() -> str | None:
+    """Return the address that the user gave, if any."""
     return os.environ.get(URI_VARIABLE) or None
 
 
 def store_uri(*, create: bool) -> str:
-    """The store's address. A local one that was moved or copied is mended first."""
+    """Return the store's address. A local one that was moved or copied is mended first."""
     if uri := configured_uri():
         # MLflow would take the first word of its own request's path for the host.
         if re.fullmatch(r"https?:/*", uri.strip()):
@@ -50,7 +52,7 @@ def store_uri(*, create: bool) -> str:
                 f"{FOLDER}/."
             )
         return uri
-    database = FOLDER.resolve() / DATABASE_NAME
+    database = _local_folder() / DATABASE_NAME
     if not create and not database.exists():
         raise InputError(
             f"{database}: there is no MLflow store. Run `dvc repro` first, go to the study's "
@@ -63,7 +65,10 @@ def store_uri(*, create: bool) -> str:
 
 @contextmanager
 def open_store(*, create: bool = False) -> Iterator[Client]:
-    """An MLflow client. Inside the block, MLflow's own functions use the same store."""
+    """Give an MLflow client. Inside the block, MLflow's own functions use the same store.
+
+    `create` is for those who write: on a SQLite store, they take turns.
+    """
     before, uri = configured_uri(), store_uri(create=create)
     for key, value in SETTINGS.items():
         os.environ.setdefault(key, value)
@@ -72,10 +77,13 @@ def open_store(*, create: bool = False) -> Iterator[Client]:
 
     for name in ("mlflow", "alembic"):
         logging.getLogger(name).setLevel(logging.ERROR)
-    with _as_input_error(mlflow.MlflowException, SQLAlchemyError):
+    with _as_input_error(mlflow.MlflowException, SQLAlchemyError), ExitStack() as turn:
         # A database's driver may be missing, or its folder impossible to make.
         with _as_input_error(ImportError, OSError):
+            _wait_for_turn(uri, turn)
             client = mlflow.MlflowClient(uri, uri)
+        if not create:
+            turn.close()
         os.environ[URI_VARIABLE] = uri
         try:
             yield client
@@ -84,26 +92,56 @@ def open_store(*, create: bool = False) -> Iterator[Client]:
                 del os.environ[URI_VARIABLE]
 
 
+@contextmanager
+def unless_it_exists() -> Iterator[None]:
+    """Create something in the block, and do not mind if another process just did."""
+    from mlflow import MlflowException
+
+    try:
+        yield
+    except MlflowException as error:
+        if error.error_code != "RESOURCE_ALREADY_EXISTS":
+            raise
+
+
+def is_local(client: Client) -> bool:
+    """Tell whether a client is on the study's own `mlruns/`."""
+    return bool(client.tracking_uri == _local_uri())
+
+
 def artifact_location(client: Client, experiment: str) -> str | None:
-    """Beside the local database; any other store decides for itself."""
-    if client.tracking_uri != _local_uri():
-        return None
-    return (FOLDER.resolve() / "artifacts" / experiment).as_uri()
+    """Return a folder beside the local database. Any other store decides for itself."""
+    return (_local_folder() / "artifacts" / experiment).as_uri() if is_local(client) else None
 
 
 def without_passwords(text: str) -> str:
-    """An address may hold a user and a password, which belong on no screen."""
+    """Remove the user and the password from each address in a text."""
     return re.sub(r"//[^/@\s]+@", "//", text)
 
 
 def is_missing(error: Exception) -> bool:
-    """Whether MLflow answered that the thing asked for is not there."""
+    """Tell whether MLflow answered that the thing asked for is not there."""
     codes = ("RESOURCE_DOES_NOT_EXIST", "INVALID_PARAMETER_VALUE")
     return getattr(error, "error_code", None) in codes
 
 
+def _wait_for_turn(uri: str, turn: ExitStack) -> None:
+    """The first client of a SQLite store builds its tables, and a second at once breaks them."""
+    from filelock import FileLock
+    from sqlalchemy import make_url
+
+    if uri.startswith("sqlite") and (database := make_url(uri).database):
+        # Who cannot write beside the database can only read it, or gets MLflow's own error.
+        with suppress(OSError):
+            turn.enter_context(FileLock(f"{Path(database).resolve()}.lock", is_singleton=True))
+
+
+def _local_folder() -> Path:
+    return (study_folder() / FOLDER).resolve()
+
+
 def _local_uri() -> str:
-    database = FOLDER.resolve() / DATABASE_NAME
+    database = _local_folder() / DATABASE_NAME
     return f"sqlite:///{quote(database.as_posix(), safe='/:')}"
 
 

@@ -11,6 +11,7 @@ HOST = "127.0.0.1"
 
 
 def require_free(port: int) -> None:
+    """Refuse a port on which the UI could not listen."""
     try:
         socket.create_server((HOST, port)).close()
     except OSError as error:
@@ -20,7 +21,7 @@ def require_free(port: int) -> None:
 
 
 def serve(uri: str, port: int) -> None:
-    """Become the server, so that whatever stops this process stops it."""
+    """Replace this process by MLflow's server, so that stopping the one stops the other."""
     where = ["--backend-store-uri", uri, "--host", HOST, "--port", str(port), "--workers", "1"]
     command = [sys.executable, "-m", "mlflow", "ui", *where]
     os.execve(sys.executable, command, SETTINGS | dict(os.environ))

@@ -1,0 +1,45 @@
+"""The kinds of model that a study registers, each under a name of its own."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from headrace.tracking import flavour
+
+
+class Column(NamedTuple):
+    """A tag of a version, as `headrace promote` lists it."""
+
+    tag: str
+    heading: str
+    number_format: str | None = None
+    """None for words."""
+
+
+@dataclass(frozen=True)
+class Kind:
+    """What sets one kind of registered model apart. All kinds are promoted alike."""
+
+    suffix: str
+    """Follows the study's name in that of the registered model."""
+    description: str
+    columns: tuple[Column, ...]
+    save: Callable[[Path, Path], None]
+    """Writes a model's file as an MLflow model in a folder, through `packaging.save_pyfunc`."""
+
+
+SURROGATE = Kind(
+    suffix="",
+    description="Surrogates of the second stage's value Q.",
+    columns=(
+        Column("family", "Family"),
+        Column("delivery", "Delivery"),
+        Column("q2", "Q²", ".4f"),
+        Column("mae_percent", "MAE %", ".2f"),
+        Column("gain_eur", "Gain, EUR", "+,.0f"),
+    ),
+    save=flavour.save_surrogate,
+)
+
+KINDS = {"surrogate": SURROGATE}
