@@ -7,7 +7,7 @@ import pytest
 
 from headrace.backtesting.ledger import inputs_key
 from headrace.backtesting.result import Backtest
-from headrace.backtesting.run import run_backtest
+from headrace.backtesting.run import Runner, run_backtest
 from headrace.backtesting.settings import BacktestSettings
 from headrace.backtesting.stretch import Stretch
 from headrace.case.cascade import Cascade
@@ -19,7 +19,7 @@ from headrace.dispatch.replay import replay
 from headrace.forecast.generated import generate_records
 from headrace.forecast.prepare import CaseSettings, Forecaster
 from headrace.operation.running import operate, worth_eur
-from headrace.operation.state import State
+from headrace.operation.settlement import settle
 from tests.builders import make_case, plant
 from tests.forecast.rivers import changed_after, instant, resampled, without
 from tests.forecast.steady import steady_records
@@ -152,20 +152,23 @@ def test_the_operated_days_replay_as_one_schedule_with_the_same_revenue(monkeypa
     # Too little water to run all day, so that the plant starts and stops.
     flows = {key: replace(one, values=0.6 * one.values) for key, one in records.inflows_m3s.items()}
     records = replace(records, inflows_m3s=flows)
-    pieces, after = [], State.after
-    monkeypatch.setattr(State, "after", lambda *given: pieces.append(given) or after(*given))
+    legs = []
+    monkeypatch.setattr(
+        "headrace.backtesting.stretch.settle",
+        lambda *given, **keys: legs.extend(given[2].legs) or settle(*given, **keys),
+    )
     result = run_backtest(records, settings("2024-04-10", "2024-04-11", ()))
 
     def joined(columns_of):
-        parts = [(columns_of(schedule), steps) for _, schedule, steps in pieces]
-        return {k: np.hstack([own[k][..., :steps] for own, steps in parts]) for k in parts[0][0]}
+        parts = [(columns_of(leg.operation.schedule), leg.steps) for leg in legs]
+        return {k: np.hstack([own[k][..., steps] for own, steps in parts]) for k in parts[0][0]}
 
     schedule = Schedule(
         joined(lambda one: one.plants),
         {name: joined(lambda one, name=name: one.assets[name]) for name in ("ridge", "cell")},
         joined(lambda one: one.market) | {"bid_mw": result.bids["power_mw"].to_numpy()},
     )
-    opening = pieces[0][0].with_market(delivery_end=datetime(2024, 4, 12))
+    opening = legs[0].operation.case.with_market(delivery_end=datetime(2024, 4, 12))
     opening = opening.with_market(delivery_start=datetime(2024, 4, 10))
     opening = opening.with_situation(horizon_hours=48)
     real = Forecaster(records).observed(opening.grid)
@@ -189,10 +192,25 @@ def test_operation_learns_tomorrows_prices_only_after_the_auction(monkeypatch):
         seen[f"{case.grid.times[0]:%d %H}"] = {99, 77} & set(case.prices.reference)
         return operate(case, *given, **keys)
 
-    monkeypatch.setattr("headrace.backtesting.stretch.operate", spy)
+    monkeypatch.setattr("headrace.operation.routine.operate", spy)
     run_backtest(records, settings("2024-03-10", "2024-03-11", ()))
-    assert [hour for hour, prices in seen.items() if not prices] == ["10 00", "10 11"]
-    assert [seen[hour] for hour in ("10 13", "11 00", "11 11", "11 13")] == [{99}] * 4
+    # At 11:00 nothing is new, so the night's schedule stays in force.
+    assert seen == {"10 00": set(), "10 13": {99}, "11 00": {99}, "11 13": {99}}
+
+
+def test_mornings_start_from_the_state_that_operation_left_and_can_be_resumed():
+    records = steady_records([plant(volume=6)], flows={"2024-03-10": 60, "2024-03-11": 70})
+    asked = settings("2024-03-10", "2024-03-12", ())
+    (days,) = asked.stretches
+    whole = list(Runner(records, asked).mornings(days))
+    first, second, third = (morning for mornings, _ in whole for morning in mornings)
+    assert [first.day, second.day, third.day] == days
+    # Nothing is sold before noon, so eleven hours of 60 m³/s join the 3 hm³ of the first midnight.
+    assert second.case.states[0].volume_hm3 == pytest.approx(3 + 11 * 60 * 0.0036)
+    assert second.hindsight.inflows.reference[0, [0, 13]].tolist() == [60, 70]
+    assert second.case.inflows.reference[0, 13] == pytest.approx(50)
+    resumed = Runner(records, asked).mornings(days, whole[0][1], days[1])
+    assert [entry for _, entry in resumed] == [entry for _, entry in whole[1:]]
 
 
 def test_water_is_worth_what_it_earns_in_store_or_in_transit():

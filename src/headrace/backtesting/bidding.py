@@ -22,13 +22,15 @@ CANDIDATES_WITHOUT_HISTORY = 20
 
 @dataclass(frozen=True, eq=False)
 class Bidder:
+    """Makes the bids of any method, with compiled models that all days share."""
+
     settings: BacktestSettings
     structures: Structures
 
     def bid(
         self, method: str, case: Case, analogues_mw: Callable[[], Floats | None]
     ) -> tuple[Bids, bool]:
-        """The bids, and whether they are the deterministic ones in the place of the method's."""
+        """Return the bids, and whether deterministic ones took the place of the method's."""
         if method == "pass_through":
             return self._passing(case), False
         if method == "linear":

@@ -10,6 +10,8 @@ from headrace.case.base import Frozen
 from headrace.case.bids import Bids
 from headrace.case.fingerprint import code_fingerprint, data_fingerprint
 from headrace.case.records import Records
+from headrace.operation.position import DECIMALS, Deal
+from headrace.operation.settlement import Accounts
 from headrace.operation.state import State
 
 # These packages change what is shown of a day, and nothing that is solved.
@@ -33,14 +35,16 @@ class Offer(Frozen):
 
     @classmethod
     def of(cls, bids: Bids, fell_back: bool) -> Self:
+        """Keep bids as exactly as their file would."""
         return cls(
             prices_eur_mwh=[[None if np.isnan(x) else x for x in xs] for xs in bids.prices_eur_mwh],
-            power_mw=[curve.tolist() for curve in bids.power_mw],
+            power_mw=[curve.round(DECIMALS).tolist() for curve in bids.power_mw],
             fell_back=fell_back,
         )
 
     @property
     def bids(self) -> Bids:
+        """The bids as arrays."""
         prices = tuple(np.array(curve, dtype=float) for curve in self.prices_eur_mwh)
         return Bids(prices, tuple(map(np.array, self.power_mw)))
 
@@ -50,10 +54,11 @@ class Entry(Frozen):
 
     offer: Offer
     """The bids that were delivered."""
-    figures: dict[str, float]
-    broken_limits: list[str]
+    accounts: Accounts
     state: State
     """At the closing midnight."""
+    deals: list[Deal]
+    """What is sold for the day after."""
     next_offer: Offer | None
     """What was bid for the day after; nothing on the last day of a stretch."""
 

@@ -1,33 +1,36 @@
 """The loop over stretches, days and methods, and the tables that it gives."""
 
 from collections import Counter
-from dataclasses import replace
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from datetime import date
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 
 import pandas as pd
 from pydantic import ValidationError
 
 from headrace.backtesting.bidding import Bidder
-from headrace.backtesting.ledger import Entry, Ledger, inputs_key
-from headrace.backtesting.result import Backtest
-from headrace.backtesting.settings import AUCTION_HOUR, BacktestSettings
-from headrace.backtesting.stretch import DAY, Stretch
-from headrace.case.base import Floats, Progress, no_progress
+from headrace.backtesting.ledger import Entry, Ledger, Offer, inputs_key
+from headrace.backtesting.remarks import notes, warnings
+from headrace.backtesting.result import BASELINE, Backtest
+from headrace.backtesting.settings import BacktestSettings
+from headrace.backtesting.stretch import Stretch
+from headrace.case.base import Floats, Ints, Progress, no_progress
 from headrace.case.case import Case
 from headrace.case.errors import InputError
+from headrace.case.grid import TimeGrid, local_times
 from headrace.case.records import History, Records
+from headrace.dispatch.compiled import Structures
 from headrace.forecast.analogues import choose_analogues
 from headrace.forecast.calendar import clock_seconds
-from headrace.forecast.history import REPLAYED, history_for, with_known_history
-from headrace.forecast.prepare import MODELLED, Forecaster
+from headrace.forecast.history import history_for, with_known_history
+from headrace.forecast.prepare import Forecaster
 from headrace.operation.knowledge import Truth
+from headrace.operation.routine import DAY, Routine
 
-REVENUE_PARTS = ("sales_eur", "imbalance_eur", "starts_eur", "water_eur")
-# A day uses about eight compiled models, and a new month brings others.
-MOST_STRUCTURES = 24
-SHORT_RUN_DAYS = 28
-MOST_LIMITS_NAMED = 3
+# Compiled models are kept up to about 100 MB: on hourly steps, those of every month.
+MOST_NONZEROS = 2_000_000
+WITH_MEMBERS = {"linear", "fixed", "curves"}
 
 
 def run_backtest(
@@ -37,49 +40,102 @@ def run_backtest(
     progress: Progress = no_progress,
 ) -> Backtest:
     """Bid, clear, operate and settle each day by each method. Days in the ledger are not redone."""
-    runner = _Runner(records, settings, ledger, progress)
-    stretches = [runner.stretch(days) for days in settings.stretches]
-    total = sum(len(stretch.days) for stretch in stretches) * len(settings.methods)
-    rows, bids, broken = [], [], Counter[str]()
+    runner = Runner(records, settings, ledger, progress)
+    stretches = [(days, runner.stretches(days)) for days in settings.stretches]
+    total = sum(map(len, settings.stretches)) * len(settings.methods)
+    rows, offers, broken = [], [], Counter[str]()
     progress("Backtesting", 0, total)
-    for stretch in stretches:
+    for days, by_method in stretches:
         latest: dict[str, Entry] = {}
-        for day in stretch.days:
-            for method in settings.methods:
+        for day in days:
+            for method, stretch in by_method.items():
                 latest[method] = entry = runner.entry(stretch, method, day, latest.get(method))
-                rows.append(_row(stretch, method, day, entry))
-                bids.append(_bids_frame(stretch, method, day, entry))
+                rows.append(entry.accounts.row(day, method, entry.offer.fell_back, days[0]))
+                offers.append((method, stretch.routine.period_edges_s(day)[:-1], entry.offer))
+                broken.update(entry.accounts.broken_limits)
                 progress("Backtesting", len(rows), total)
-            broken.update(limit for entry in latest.values() for limit in entry.broken_limits)
     table = pd.DataFrame(rows)
     return Backtest(
         records.cascade.name,
         table,
-        pd.concat(bids, ignore_index=True),
-        _notes(records, settings),
-        (*runner.warnings, *_warnings(table, broken)),
+        _bids_frame(offers, records.timezone),
+        notes(records, settings, table),
+        (*runner.warnings, *warnings(table, broken)),
     )
 
 
-class _Runner:
-    """What all methods share: forecasts, history and compiled models."""
+@dataclass(frozen=True, eq=False)
+class Morning:
+    """A morning of the deterministic method, in the state that its operation really left."""
+
+    day: date
+    """The delivery day."""
+    case: Case
+    offer: Offer
+    hindsight: Case
+    """The same case with the real prices and inflows, as far as the stretch goes."""
+
+
+class Runner:
+    """What all methods share: forecasts, history, compiled models and finished days."""
 
     def __init__(
         self,
         records: Records,
         settings: BacktestSettings,
-        ledger: Ledger | None,
-        progress: Progress,
+        ledger: Ledger | None = None,
+        progress: Progress = no_progress,
     ) -> None:
         self._settings, self._ledger, self._progress = settings, ledger, progress
-        self._forecaster, self._bidder = Forecaster(records), Bidder(settings, {})
+        self.structures: Structures = {}
+        self._forecaster, self._bidder = Forecaster(records), Bidder(settings, self.structures)
         self._key = inputs_key(records, settings)
-        self._morning = lru_cache(maxsize=2)(self._prepared)
+        self._forecast = lru_cache(maxsize=4)(self._prepared)
         self.warnings = dict.fromkeys(records.warnings)
 
-    def stretch(self, days: list[date]) -> Stretch:
-        """Refuses days that the records cannot serve, before any is solved."""
-        forecaster, morning = self._forecaster, self._settings.morning
+    def stretches(self, days: list[date]) -> dict[str, Stretch]:
+        """Return each method's stretch. Refuses days that the records cannot serve."""
+        self._require(days)
+        self.warnings |= dict.fromkeys(self._forecast(days[0]).warnings)
+        methods = self._settings.methods
+        return {name: self._stretch(days, name, partial(self._bid, name)) for name in methods}
+
+    def entry(self, stretch: Stretch, method: str, day: date, before: Entry | None) -> Entry:
+        """Return a method's day from the ledger, or else run it and put it there."""
+        name = f"{day}-{method}-{self._key}"
+        if (kept := self._kept(name)) is not None:
+            return kept
+        self._forget_models()
+        entry = stretch.entry(day, before)
+        if self._ledger is not None:
+            self._ledger.put(name, entry.model_dump_json())
+        return entry
+
+    def mornings(
+        self, days: list[date], before: Entry | None = None, start: date | None = None
+    ) -> Iterator[tuple[list[Morning], Entry]]:
+        """Run the deterministic method through consecutive days.
+
+        Each day yields the mornings that it bid (the first day two, the last none) and its entry.
+        To resume, pass the day to `start` on and the entry of the day `before`.
+        """
+        self._require(days)
+        made: list[Morning] = []
+
+        def bid(day: date, case: Case) -> Offer:
+            offer = self._bid(BASELINE, day, case)
+            made.append(Morning(day, case, offer, stretch.routine.truth.foreseen(case)))
+            return offer
+
+        stretch = self._stretch(days, BASELINE, bid)
+        for day in days[days.index(start) if start else 0 :]:
+            self._forget_models()
+            made = []
+            before = stretch.entry(day, before)
+            yield made, before
+
+    def _require(self, days: list[date]) -> None:
+        forecaster, case = self._forecaster, self._settings.case
         earliest, latest = forecaster.first_day + DAY, forecaster.last_day
         if earliest <= latest and not earliest <= days[0] <= days[-1] <= latest:
             raise InputError(
@@ -87,20 +143,33 @@ class _Runner:
                 f"two months before its first day, and every series to the end of its last. "
                 f"Choose days from {earliest} to {latest}, or extend the records."
             )
-        self.warnings |= dict.fromkeys(self._morning(days[0] - DAY).warnings)
-        truth = Truth.of(forecaster, days, morning)
-        return Stretch(days, truth, self._bidder, self._morning, self._analogues_mw)
+        forecaster.require_day(days[0] - DAY)
+        zone, step = forecaster.records.timezone, case.step_minutes
+        start_s, end_s = clock_seconds(days[0], 0, zone), clock_seconds(days[-1] + DAY, 0, zone)
+        steps = (end_s - start_s) // (60 * step)
+        forecaster.observed(TimeGrid(zone, start_s, step, case.period_minutes, steps, range(0)))
 
-    def entry(self, stretch: Stretch, method: str, day: date, before: Entry | None) -> Entry:
-        name = f"{day}-{method}-{self._key}"
-        if (kept := self._kept(name)) is not None:
-            return kept
-        if len(self._bidder.structures) > MOST_STRUCTURES:
-            self._bidder.structures.clear()
-        entry = stretch.entry(method, day, before)
-        if self._ledger is not None:
-            self._ledger.put(name, entry.model_dump_json())
-        return entry
+    def _stretch(
+        self, days: list[date], method: str, bid: Callable[[date, Case], Offer]
+    ) -> Stretch:
+        records = self._forecaster.records
+        routine = Routine(
+            self._settings,
+            Truth(records, clock_seconds(days[-1] + DAY, 0, records.timezone)),
+            self._forecast,
+            days[0],
+            self.structures,
+            passing=method == "pass_through",
+            foresees=method == "foresight",
+        )
+        return Stretch(routine, days[-1], bid)
+
+    def _bid(self, method: str, day: date, case: Case) -> Offer:
+        return Offer.of(*self._bidder.bid(method, case, lambda: self._analogues_mw(day)))
+
+    def _forget_models(self) -> None:
+        if sum(one.compiled.base.matrix.nnz for one in self.structures.values()) > MOST_NONZEROS:
+            self.structures.clear()
 
     def _kept(self, name: str) -> Entry | None:
         text = None if self._ledger is None else self._ledger.get(name)
@@ -110,8 +179,8 @@ class _Runner:
             return None
 
     def _prepared(self, day: date) -> Case:
-        stochastic = {"linear", "fixed", "curves"} & set(self._settings.methods)
-        return self._forecaster.prepare_case(day, self._settings.morning, members=bool(stochastic))
+        members = bool(WITH_MEMBERS & set(self._settings.methods))
+        return self._forecaster.prepare_case(day - DAY, self._settings.morning, members=members)
 
     @cached_property
     def _history(self) -> History | None:
@@ -123,77 +192,19 @@ class _Runner:
 
     def _analogues_mw(self, day: date) -> Floats | None:
         days, own = self._settings.history_days, self._forecaster.records.history is not None
-        case = with_known_history(self._morning(day), self._history, day, days, own=own)
+        case = with_known_history(self._forecast(day), self._history, day - DAY, days, own=own)
         analogues = choose_analogues(case)
         return None if analogues is None else analogues.bids_mw
 
 
-def _row(stretch: Stretch, method: str, day: date, entry: Entry) -> dict[str, object]:
-    """In cents, so that the parts sum to the revenue and the days to the totals as written."""
-    figures = {
-        name: round(value, 2 if name.endswith("_eur") else 3) + 0.0
-        for name, value in entry.figures.items()
-    }
-    parts = {name: figures.pop(name) for name in REVENUE_PARTS}
-    return {
-        "day": day,
-        "method": method,
-        "revenue_eur": round(sum(parts.values()), 2),
-        "imbalance_mwh": figures.pop("imbalance_mwh"),
-        **parts,
-        **figures,
-        "volume_hm3": round(entry.state.volume_hm3, 6),
-        "violations": len(entry.broken_limits),
-        "fell_back": entry.offer.fell_back,
-        "stretch": stretch.days[0],
-    }
-
-
-def _bids_frame(stretch: Stretch, method: str, day: date, entry: Entry) -> pd.DataFrame:
-    grid, bids = stretch.truth.grid, entry.offer.bids
-    periods = len(bids.power_mw)
-    frame = bids.frame(
-        replace(
-            grid,
-            start_s=clock_seconds(day, 0, grid.timezone),
-            steps=periods * grid.steps_per_period,
-            delivery=range(periods),
-        )
-    )
-    frame.insert(1, "method", method)
-    return frame
-
-
-def _notes(records: Records, settings: BacktestSettings) -> tuple[str, ...]:
-    case = settings.case
-    replayed = "linear" in settings.methods and records.history is None and settings.history_days
-    notes = (
-        records.cascade.note,
-        records.note,
-        MODELLED,
-        REPLAYED if replayed else None,
-        f"Bids use what was known at {case.issue_hour}:00 on the day before. Operation knows the "
-        f"real inflows of the hours that it runs, and tomorrow's prices from {AUCTION_HOUR}:00.",
-        f"Imbalances settle at the day-ahead price, less {100 * case.surplus_penalty:g} % for a "
-        f"surplus and plus {100 * case.shortfall_penalty:g} % for a shortfall. Bids move no price.",
-        "Each stretch starts with half-full reservoirs. The water left at its end is worth what "
-        "the deterministic plan would earn from it on the last forecast, for every method.",
-    )
-    return tuple(filter(None, notes))
-
-
-def _warnings(days: pd.DataFrame, broken: Counter[str]) -> list[str]:
-    warnings, count = [], days["day"].nunique()
-    if broken:
-        named = ", ".join(limit for limit, _ in broken.most_common(MOST_LIMITS_NAMED))
-        affected = days.loc[days["violations"] > 0, "day"].nunique()
-        warnings.append(
-            f"On {affected} of {count} days some method could not keep every limit, most often "
-            f"{named}. It broke them as little as it could, and no fine is in its revenue."
-        )
-    if count < SHORT_RUN_DAYS:
-        warnings.append(
-            f"Under {SHORT_RUN_DAYS} days say little of a year, and their intervals are rough. "
-            "Run more, across the seasons."
-        )
-    return warnings
+def _bids_frame(offers: list[tuple[str, Ints, Offer]], timezone: str) -> pd.DataFrame:
+    """The rows of `bids.csv`, from each method's offers with the starts of their periods."""
+    points = [
+        (start_s, method, price, power_mw)
+        for method, starts_s, offer in offers
+        for start_s, *curve in zip(starts_s, offer.prices_eur_mwh, offer.power_mw, strict=True)
+        for price, power_mw in zip(*curve, strict=True)
+    ]
+    frame = pd.DataFrame(points, columns=["time", "method", "price_eur_mwh", "power_mw"])
+    times = local_times(frame["time"].to_numpy(), timezone)
+    return frame.assign(time=times).astype({"price_eur_mwh": float})

@@ -8,10 +8,8 @@ from pydantic import Field, field_validator, model_validator
 from headrace.backtesting.result import BASELINE, LABELS
 from headrace.case.base import Frozen
 from headrace.case.options import Flag, part_of
-from headrace.forecast.settings import CaseSettings, MorningOptions, PastDays
-
-# The local hour from which the auction's prices and cleared quantities are known.
-AUCTION_HOUR = 13
+from headrace.forecast.settings import MorningOptions, PastDays
+from headrace.operation.settings import IntradaySettings, RoutineSettings
 
 
 class BacktestScope(Frozen):
@@ -66,30 +64,11 @@ class BacktestScope(Frozen):
         return stretches
 
 
-class BacktestSettings(PastDays, BacktestScope):
+class BacktestSettings(RoutineSettings, PastDays, BacktestScope):
     """Settings of a backtest."""
 
-    case: CaseSettings = CaseSettings()
-    """Each morning's case."""
 
-    @model_validator(mode="after")
-    def _fits_the_auction(self) -> Self:
-        case = self.case
-        if case.issue_hour >= AUCTION_HOUR:
-            raise ValueError(f"issue_hour must come before the auction's end at {AUCTION_HOUR}:00")
-        if 60 % case.period_minutes:
-            raise ValueError("period_minutes must divide an hour; use 15, 30 or 60")
-        if case.horizon_days < 2:
-            raise ValueError("horizon_days must be 2 or more, to value the water after delivery")
-        return self
-
-    @property
-    def morning(self) -> CaseSettings:
-        """`case`, starting at `issue_hour`, since a later state is not yet known."""
-        return self.case.model_copy(update={"start_hour": self.case.issue_hour})
-
-
-class BacktestOptions(MorningOptions, BacktestScope):
+class BacktestOptions(IntradaySettings, MorningOptions, BacktestScope):
     """The options of `backtest`."""
 
     withheld = ("start_hour",)

@@ -3,7 +3,10 @@
 from dataclasses import dataclass, field
 
 from headrace.case.cascade import Cascade
-from headrace.case.series import Series
+from headrace.case.series import Readings, Series
+
+# What was read at the plants, by the plant's name and the quantity.
+Gauges = dict[tuple[str, str], Readings]
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +31,10 @@ class Records:
     """Upstream gauges and measured weather. A value is known once its interval has ended."""
     country: str | None = None
     """ISO code of the country whose public holidays count; by default that of the time zone."""
+    imbalance_prices_eur_mwh: tuple[Series, Series] | None = None
+    """What a surplus earned, and what a shortfall cost. They are known two days later."""
+    intraday_prices_eur_mwh: Series | None = None
+    """The price of intraday trades, known after the trade."""
 
 
 @dataclass(frozen=True, eq=False)

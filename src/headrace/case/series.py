@@ -47,3 +47,22 @@ class Series:
         share = np.diff(cuts) / np.diff(edges_s)[target]
         pieces = np.where(covered, self.values[first:last][source], np.nan)
         return np.bincount(target, share * pieces, minlength=count).astype(np.float64)
+
+
+@dataclass(frozen=True, eq=False)
+class Readings:
+    """Values that were each read at one instant, the earliest first."""
+
+    times_s: Ints
+    values: Floats
+
+    def between(self, after_s: int, until_s: int) -> Self:
+        """Return the readings after one instant, up to and including another."""
+        first, last = np.searchsorted(self.times_s, [after_s, until_s], side="right")
+        return type(self)(self.times_s[first:last], self.values[first:last])
+
+    def latest(self, instants_s: Ints, lasting_s: int) -> Floats:
+        """Return the last value read by each instant; NaN if none is younger than `lasting_s`."""
+        index = np.searchsorted(self.times_s, instants_s, side="right") - 1
+        fresh = (index >= 0) & (instants_s - self.times_s[index] < lasting_s)
+        return np.where(fresh, self.values[index], np.nan)

@@ -62,6 +62,10 @@ class Market(OrderSettings):
     """κ⁺: a surplus earns π − κ⁺·abs(π)."""
     shortfall_penalty: NonNegativeFloat = 0.05
     """κ⁻: a shortfall costs π + κ⁻·abs(π)."""
+    surplus_cost_eur_mwh: NonNegativeFloat = 0
+    """What a surplus loses besides its penalty."""
+    shortfall_cost_eur_mwh: NonNegativeFloat = 0
+    """What a shortfall costs besides its penalty."""
     imbalance_mw: ImbalanceBand | None = None
     """Bounds on the imbalance."""
     min_price_eur_mwh: float = -500
@@ -81,7 +85,10 @@ class Market(OrderSettings):
     def imbalance_costs_eur_mwh(self, price_eur_mwh: Floats) -> tuple[Floats, Floats]:
         """Return what a MWh of surplus and one of shortfall lose against the day-ahead price."""
         size = abs(price_eur_mwh)
-        return self.surplus_penalty * size, self.shortfall_penalty * size
+        return (
+            self.surplus_penalty * size + self.surplus_cost_eur_mwh,
+            self.shortfall_penalty * size + self.shortfall_cost_eur_mwh,
+        )
 
 
 class PlantState(Frozen):

@@ -1,1 +1,1 @@
-"""One day of operation: what is known when, running the river, and the state it leaves."""
+"""One day of operation, as the desk and the backtest run it: bid, clear, replan, carry, settle."""

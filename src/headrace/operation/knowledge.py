@@ -1,8 +1,6 @@
-"""What really happened over a stretch of days, and how much of it is known when."""
+"""What really happened, and how much of it is known when."""
 
 from dataclasses import dataclass
-from datetime import date, timedelta
-from typing import Self
 
 import numpy as np
 
@@ -10,65 +8,68 @@ from headrace.case.base import Floats
 from headrace.case.case import Case
 from headrace.case.ensemble import Scenario
 from headrace.case.grid import TimeGrid, next_midnight
+from headrace.case.records import Records
+from headrace.case.series import Series
 from headrace.case.uncertain import GENERATION, INFLOW, PRICE
-from headrace.forecast.calendar import clock_seconds
-from headrace.forecast.prepare import Forecaster
-from headrace.forecast.settings import CaseSettings
 
 
 @dataclass(frozen=True, eq=False)
 class Truth:
-    """The records from a stretch's first midnight to its last. No method sees beyond it."""
+    """The records, as far as they go. Nothing from `end_s` on is ever seen."""
 
-    grid: TimeGrid
-    scenario: Scenario
+    records: Records
+    end_s: float = np.inf
 
-    @classmethod
-    def of(cls, forecaster: Forecaster, days: list[date], settings: CaseSettings) -> Self:
-        zone, step = forecaster.records.timezone, settings.step_minutes
-        start_s = clock_seconds(days[0], 0, zone)
-        steps = (clock_seconds(days[-1] + timedelta(days=1), 0, zone) - start_s) // (60 * step)
-        grid = TimeGrid(zone, start_s, step, settings.period_minutes, steps, range(0))
-        real = forecaster.observed(grid)
-        return cls(grid, real | {name: real[name].clip(0) for name in real if name != PRICE.name})
+    def recorded(self, grid: TimeGrid) -> Scenario:
+        """Return what happened in each step of a horizon; NaN where that is not recorded."""
+        records, cascade = self.records, self.records.cascade
 
-    def steps(self, start_s: int, end_s: int) -> slice:
-        first, last = np.searchsorted(self.grid.edges_s[:-1], [start_s, end_s])
-        return slice(int(first), int(last))
+        def supply(columns: list[Series]) -> Floats:
+            rows = [series.average(grid.edges_s) for series in columns]
+            return np.reshape(rows, (len(columns), grid.steps)).clip(0)
 
-    def prices_eur_mwh(self, start_s: int, end_s: int) -> Floats:
-        return self.scenario.price_eur_mwh[self.steps(start_s, end_s)]
+        size = grid.steps_per_period
+        real = {
+            INFLOW.name: supply([records.inflows_m3s[name] for name in cascade.plant_names]),
+            PRICE.name: records.prices_eur_mwh.average(grid.edges_s[::size]).repeat(size),
+            GENERATION.name: supply(
+                [records.generation_mw[one.name] for one in cascade.renewables]
+            ),
+        }
+        return Scenario(real).map(lambda series: _until(series, grid, self.end_s))
 
     def foreseen(self, case: Case) -> Case:
-        """A case with all that will happen in the place of its forecasts."""
-        span = self.steps(case.grid.start_s, case.grid.edges_s[-1])
-        real = self.scenario.map(lambda series: series[..., span])
-        return case.knowing(case.reference.map(_starting_with, real))
+        """Return a case with all that will happen in the place of its forecasts."""
+        return case.knowing(self.recorded(case.grid).map(_or_else, case.reference))
 
-    def measured(self, case: Case, until_s: int, published_until_s: int) -> Case:
-        """A case as its operator sees it while running it to an instant of the same day.
+    def measured(self, case: Case, now_s: int, until_s: int, published_s: int) -> Case:
+        """Return a case as its operator sees it while running it from now to a later instant.
 
-        Supply is real until then. The forecast's last error lasts to midnight, as a gauge shows.
+        Supply is real until then, and prices until `published_s`. The forecast's last error lasts
+        to the next midnight, as a gauge shows.
         """
-        grid, forecast, real = case.grid, case.reference, self.scenario
-        span = self.steps(grid.start_s, until_s)
-        today = int(np.searchsorted(grid.edges_s, next_midnight(grid.start_s, grid.timezone)))
+        grid, forecast, real = case.grid, case.reference, self.recorded(case.grid)
+        today = grid.edges_s[:-1] < next_midnight(now_s, grid.timezone)
 
-        def supply(ahead: Floats, happened: Floats, most: Floats | float) -> Floats:
-            seen = happened[:, span]
-            error = seen[:, -1:] - ahead[:, seen.shape[1] - 1, np.newaxis]
-            corrected = _starting_with(ahead, np.clip(ahead[:, :today] + error, 0, most))
-            return _starting_with(corrected, seen)
+        def supply(name: str, most: Floats | float) -> Floats:
+            seen, ahead = _until(real[name], grid, until_s), forecast[name]
+            latest = np.maximum.accumulate(np.where(np.isnan(seen), 0, np.arange(grid.steps)), 1)
+            error = np.nan_to_num(np.take_along_axis(seen - ahead, latest, axis=1))
+            return _or_else(seen, np.where(today, np.clip(ahead + error, 0, most), ahead))
 
         capacities_mw = np.reshape([farm.capacity_mw for farm in case.cascade.renewables], (-1, 1))
-        published_eur_mwh = self.prices_eur_mwh(grid.start_s, published_until_s)
+        published = _until(real.price_eur_mwh, grid, published_s)
         scenario = forecast | {
-            INFLOW.name: supply(forecast.inflow_m3s, real.inflow_m3s, np.inf),
-            PRICE.name: _starting_with(forecast.price_eur_mwh, published_eur_mwh),
-            GENERATION.name: supply(forecast.generation_mw, real.generation_mw, capacities_mw),
+            INFLOW.name: supply(INFLOW.name, np.inf),
+            PRICE.name: _or_else(published, forecast.price_eur_mwh),
+            GENERATION.name: supply(GENERATION.name, capacities_mw),
         }
         return case.knowing(scenario)
 
 
-def _starting_with(series: Floats, beginning: Floats) -> Floats:
-    return np.concatenate([beginning, series[..., beginning.shape[-1] :]], axis=-1)
+def _until(series: Floats, grid: TimeGrid, end_s: float) -> Floats:
+    return np.where(grid.edges_s[:-1] < end_s, series, np.nan)
+
+
+def _or_else(series: Floats, otherwise: Floats) -> Floats:
+    return np.where(np.isnan(series), otherwise, series)

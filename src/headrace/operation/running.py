@@ -1,21 +1,25 @@
 """Running the river on one scenario, what that earns, and what the water left is worth."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
-from headrace.case.base import HM3_PER_M3S_HOUR, Floats
+from headrace.case.base import Floats
+from headrace.case.bids import Bids
 from headrace.case.case import Case, past_flow_m3s
+from headrace.case.plan import Plan
 from headrace.case.schedule import Schedule
 from headrace.dispatch.assets.turbines import RUNNING_M3S
 from headrace.dispatch.compiled import Structures
-from headrace.dispatch.markets.imbalance import settled_eur
+from headrace.dispatch.markets.intraday import BUY, SELL, Intraday
 from headrace.dispatch.replay import Replay, replay
 from headrace.dispatch.river import hm3_per_unit, water_mw_per_m3s
+from headrace.operation.state import yields_mwh_per_hm3
 from headrace.planner.first_stage import FirstStage
 from headrace.solver.effort import Effort
-from headrace.solver.program import Program
+from headrace.solver.program import Program, Solution
 
 # Leaving its level costs a passing reservoir this many times the dearest energy: more than any
 # shift in time can earn, and far less than breaking a limit.
@@ -24,46 +28,83 @@ HOLDING_WEIGHT = 3.0
 
 @dataclass(frozen=True, eq=False)
 class Operation:
-    """A replayed schedule for a case's reference; the least violating if none keeps the limits."""
+    """A schedule for a case's reference; the least violating if none keeps the limits."""
 
     case: Case
     schedule: Schedule
-    replayed: Replay
+    strained: bool
+    """Whether it may break a limit."""
 
-    def figures(self, steps: int) -> dict[str, float]:
-        """The accounts of the first steps, in which all that was sold is a commitment."""
-        case, schedule, hours = self.case, self.schedule, self.case.grid.step_hours
-        prices = case.prices.reference[:steps]
-        sold_mwh = hours * case.commitment_mw[:steps]
-        imbalance_mwh = hours * schedule.imbalance_mw[:steps]
-        imbalance_eur = settled_eur(case, case.reference, schedule.imbalance_mw)[:steps].sum()
-        return {
-            "imbalance_mwh": np.abs(imbalance_mwh).sum(),
-            "sales_eur": prices @ sold_mwh,
-            "imbalance_eur": imbalance_eur,
-            "starts_eur": -self._start_costs_eur(steps),
-            "penalty_eur": prices @ imbalance_mwh - imbalance_eur,
-            "sold_mwh": sold_mwh.sum(),
-            "produced_mwh": hours * schedule.output_mw[:steps].sum(),
-        }
+    @cached_property
+    def replayed(self) -> Replay:
+        """The schedule's revenue and violations, by the simulator."""
+        return replay(self.case, self.case.reference, self.schedule)
 
-    def broken_limits(self, steps: int) -> set[str]:
-        end = self.case.grid.times[steps]
-        return {f"{one.asset} {one.rule}" for one in self.replayed.violations if one.start < end}
-
-    def _start_costs_eur(self, steps: int) -> float:
+    def start_costs_eur(self, steps: slice) -> float:
+        """Return what the plants' starts cost in some steps."""
         before = [past_flow_m3s(state.past_discharge_m3s, 1) for state in self.case.states]
-        running = np.hstack([before, self.schedule.discharge_m3s[:, :steps]]) > RUNNING_M3S
-        starts = (running[:, 1:] & ~running[:, :-1]).sum(axis=1)
+        running = np.hstack([before, self.schedule.discharge_m3s]) > RUNNING_M3S
+        starts = (running[:, 1:] & ~running[:, :-1])[:, steps].sum(axis=1)
         return float(starts @ [plant.start_cost_eur for plant in self.case.cascade.plants])
 
+    def broken_limits(self, steps: slice) -> set[str]:
+        """Name the limits that are broken in some steps."""
+        if not self.strained:
+            return set()
+        times = self.case.grid.times[steps]
+        return {
+            f"{one.asset} {one.rule}"
+            for one in self.replayed.violations
+            if one.start <= times[-1] and one.end > times[0]
+        }
 
-def operate(case: Case, structures: Structures, *, passing: bool = False) -> Operation:
-    """The schedule that earns most or, if `passing`, that keeps each reservoir at its level."""
-    first = FirstStage(case, Effort(), allow_violations=True, structures=structures)
-    solution = first.solve(_held(first)) if passing else first.solution
-    schedule = first.dispatch.schedule((solution if solution.found else first.solution).values)
-    return Operation(case, schedule, replay(case, case.reference, schedule))
+    def as_plan(self) -> Plan:
+        """Return the schedule as a plan that can be written, with no bids to send."""
+        violations, revenue_eur = self.replayed.violations, self.replayed.revenue_eur
+        return Plan(
+            self.case,
+            "deterministic",
+            status="violated" if violations else "feasible",
+            gap=np.nan,
+            bids=Bids.fixed(self.case.grid.delivery_means(self.schedule.bid_mw)),
+            schedule=self.schedule,
+            reference_revenue_eur=revenue_eur,
+            objective_eur=revenue_eur,
+            violations=violations,
+        )
+
+
+def operate(
+    case: Case, structures: Structures, *, passing: bool = False, intraday: Intraday | None = None
+) -> Operation:
+    """Return the schedule that earns most or, if `passing`, keeps each reservoir at its level.
+
+    With `intraday` it stays in balance wherever it can.
+    """
+    first = _first_stage(case, structures, intraday)
+    if passing and (held := first.solve(_held(first))).found:
+        return _operation(first, held)
+    return _operation(first, first.tidied(first.solution))
+
+
+def trade(case: Case, structures: Structures, intraday: Intraday, room_mw: Floats) -> Floats:
+    """Return the intraday sales of the first periods that earn most; purchases are negative."""
+    first = _first_stage(case, structures, intraday)
+    columns = first.dispatch.compiled.columns
+    program = intraday.opened(first.program, columns, case, room_mw)
+    if not (solution := first.solve(program)).found:
+        return np.zeros(room_mw.shape[1])
+    return (solution.values[columns[SELL]] - solution.values[columns[BUY]])[: room_mw.shape[1]]
+
+
+def _first_stage(case: Case, structures: Structures, intraday: Intraday | None) -> FirstStage:
+    extra = [intraday] if intraday else []
+    return FirstStage(case, Effort(), allow_violations=True, structures=structures, extra=extra)
+
+
+def _operation(first: FirstStage, solution: Solution) -> Operation:
+    dispatch = first.dispatch
+    return Operation(first.case, dispatch.schedule(solution.values), dispatch.structure.elastic)
 
 
 def _held(first: FirstStage) -> Program:
@@ -91,13 +132,11 @@ def _targets_hm3(case: Case) -> Floats:
 
 
 def worth_eur(case: Case, structures: Structures) -> float:
-    """What a case's state earns over its horizon, water in transit and stored energy included.
+    """Return what a case's state earns over its horizon, water in transit and storage included.
 
     Water that a drought keeps from the final volumes is charged at the mean price.
     """
     run = operate(case, structures)
     missing_hm3 = np.maximum(_targets_hm3(case) - run.schedule.volume_hm3[:, -1], 0)
-    courses = map(case.cascade.course_from, case.cascade.plant_names)
-    mw_per_m3s = [sum(p.max_power_mw / p.max_discharge_m3s for p in course) for course in courses]
-    missing_mwh = missing_hm3 @ mw_per_m3s / HM3_PER_M3S_HOUR
+    missing_mwh = missing_hm3 @ yields_mwh_per_hm3(case.cascade)
     return float(run.replayed.revenue_eur - missing_mwh * max(case.prices.reference.mean(), 0))

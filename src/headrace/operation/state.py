@@ -7,7 +7,8 @@ from typing import Self
 import numpy as np
 from pydantic import Field
 
-from headrace.case.base import Floats, Frozen
+from headrace.case.base import HM3_PER_M3S_HOUR, Floats, Frozen
+from headrace.case.cascade import Cascade
 from headrace.case.case import Case, past_flow_m3s
 from headrace.case.grid import iso_time
 from headrace.case.schedule import Schedule
@@ -26,6 +27,7 @@ class State(Frozen):
 
     @classmethod
     def of(cls, case: Case) -> Self:
+        """Return the state in which a case starts."""
         stores = zip(case.cascade.storages, case.storage_states, strict=True)
         return cls(
             plants=case.situation.plants, storages={one.name: state for one, state in stores}
@@ -33,7 +35,7 @@ class State(Frozen):
 
     @classmethod
     def after(cls, case: Case, schedule: Schedule, steps: int) -> Self:
-        """Where the first steps of a schedule lead."""
+        """Return the state to which the first steps of a schedule lead."""
         plants = {}
         for index, (plant, state) in enumerate(zip(case.cascade.plants, case.states, strict=True)):
             depth = past_steps(plant, case.grid.step_minutes)
@@ -51,7 +53,44 @@ class State(Frozen):
 
     @property
     def volume_hm3(self) -> float:
+        """What all reservoirs hold."""
         return sum(plant.volume_hm3 for plant in self.plants.values())
+
+    def energy_mwh(self, cascade: Cascade, step_minutes: int) -> float:
+        """Return what the storages hold, and the water in store and in transit at full load."""
+        mwh_per_hm3 = dict(zip(cascade.plant_names, yields_mwh_per_hm3(cascade), strict=True))
+        total = sum(
+            self.storages[s.name].energy_mwh * s.discharge_efficiency for s in cascade.storages
+        )
+        for plant in cascade.plants:
+            own = self.plants[plant.name]
+
+            def released_hm3(discharge: float, spill: float, own: PlantState = own) -> float:
+                turbined = _lately_hm3(own.past_discharge_m3s, discharge, step_minutes)
+                return turbined + _lately_hm3(own.past_spill_m3s, spill, step_minutes)
+
+            gone_hm3 = released_hm3(
+                plant.own_discharge_delay_minutes, plant.own_spill_delay_minutes
+            )
+            total += (own.volume_hm3 - gone_hm3) * mwh_per_hm3[plant.name]
+            if plant.downstream:
+                coming_hm3 = released_hm3(plant.discharge_delay_minutes, plant.spill_delay_minutes)
+                total += coming_hm3 * mwh_per_hm3[plant.downstream]
+        return float(total)
+
+
+def yields_mwh_per_hm3(cascade: Cascade) -> Floats:
+    """Return what a hm³ in each reservoir makes on its way down, with every plant at full load."""
+    courses = map(cascade.course_from, cascade.plant_names)
+    mw_per_m3s = [sum(p.max_power_mw / p.max_discharge_m3s for p in course) for course in courses]
+    return np.array(mw_per_m3s) / HM3_PER_M3S_HOUR
+
+
+def _lately_hm3(past: float | tuple[float, ...], minutes: float, step_minutes: int) -> float:
+    """The water that flowed in the last minutes."""
+    steps = minutes / step_minutes
+    shares = np.clip(steps - np.arange(int(steps) + 1)[::-1], 0, 1)
+    return float(shares @ past_flow_m3s(past, len(shares))) * step_minutes / 60 * HM3_PER_M3S_HOUR
 
 
 def _latest(past: float | tuple[float, ...], flow_m3s: Floats, depth: int) -> tuple[float, ...]:
@@ -59,7 +98,7 @@ def _latest(past: float | tuple[float, ...], flow_m3s: Floats, depth: int) -> tu
 
 
 def taken_up(case: Case, start_s: int, state: State, sold_mw: Floats) -> Case:
-    """The rest of a case's horizon from an instant, with the same forecasts and final targets.
+    """Return the rest of a case's horizon from an instant, with the same forecasts and targets.
 
     `sold_mw` is the commitment in each step from then to a midnight; the next bids follow it.
     """

@@ -1,0 +1,211 @@
+"""The day's routine: carry the river forward, make the morning's case, clear, and replan.
+
+Each step is a function of its arguments alone, so that a desk that stops between two steps and a
+backtest that runs them in a loop come to the same result.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date, timedelta
+
+import numpy as np
+
+from headrace.case.base import Floats, Ints
+from headrace.case.bids import Bids
+from headrace.case.case import Case
+from headrace.case.grid import next_midnight
+from headrace.case.records import Gauges
+from headrace.dispatch.compiled import Structures
+from headrace.dispatch.markets.intraday import Intraday
+from headrace.forecast.calendar import DAY_S, clock_seconds, local_day
+from headrace.operation.gauges import Sighting, gauged, reading_times_s
+from headrace.operation.knowledge import Truth
+from headrace.operation.position import Deal, closed_until_s, known_at, sold_mw
+from headrace.operation.running import Operation, operate, trade
+from headrace.operation.settings import AUCTION_HOUR, RoutineSettings
+from headrace.operation.state import State, taken_up
+
+DAY = timedelta(days=1)
+NOTHING_SOLD = np.zeros(0)
+# Intraday quantities are multiples of this, unless the market has a tick of its own.
+TRADE_TICK_MW = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class Leg:
+    """The steps of a schedule that were carried out."""
+
+    operation: Operation
+    steps: slice
+
+    @property
+    def edges_s(self) -> Ints:
+        """The start of each of its steps, then the end of the last."""
+        return self.operation.case.grid.edges_s[self.steps.start : self.steps.stop + 1]
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """The river at an instant, and how it got there."""
+
+    now_s: int
+    state: State
+    legs: tuple[Leg, ...] = ()
+    sightings: tuple[Sighting, ...] = ()
+    following: Operation | None = None
+    """The schedule in force. It is kept until midnight, unless something new becomes known."""
+
+
+@dataclass(frozen=True, eq=False)
+class Routine:
+    """The steps of a day on one river, from its first delivery day on."""
+
+    settings: RoutineSettings
+    truth: Truth
+    forecast: Callable[[date], Case]
+    """The case issued for a delivery day on the morning before, with the assumed state."""
+    first_day: date
+    structures: Structures = field(default_factory=dict)
+    gauges: Gauges = field(default_factory=dict)
+    passing: bool = False
+    """Whether reservoirs are held at their level, whatever the prices."""
+    foresees: bool = False
+    """Whether the truth takes the place of every forecast."""
+
+    def at(self, day: date, hour: int = 0) -> int:
+        """Return the instant at which the local clock shows an hour."""
+        return clock_seconds(day, hour, self.truth.records.timezone)
+
+    def issue_s(self, day: date) -> int:
+        """Return the instant at which a delivery day is bid."""
+        return self.at(day - DAY, self.settings.case.issue_hour)
+
+    def auction_s(self, day: date) -> int:
+        """Return the instant from which a delivery day's prices and sales are known."""
+        return self.at(day - DAY, AUCTION_HOUR)
+
+    def period_edges_s(self, day: date) -> Ints:
+        """Return the start of each period of a day, then its end."""
+        return np.arange(self.at(day), self.at(day + DAY) + 1, self._period_s)
+
+    def opening(self) -> Run:
+        """Return the river before its first bid.
+
+        It is as the gauges show it that morning or, without a reading, in the assumed state at the
+        first midnight.
+        """
+        case, issue_s = self.forecast(self.first_day), self.issue_s(self.first_day)
+        if not reading_times_s(self.gauges, issue_s - DAY_S, issue_s, self._period_s):
+            return Run(self.at(self.first_day), State.of(case))
+        return Run(issue_s, gauged(State.of(case), self.gauges, case, issue_s - DAY_S, issue_s)[0])
+
+    def carry(self, run: Run, deals: Sequence[Deal], until_s: int) -> Run:
+        """Run the river to an instant on the recorded inflows or, where they end, the forecast."""
+        while run.now_s < until_s:
+            now_s, today = run.now_s, local_day(run.now_s, self.truth.records.timezone)
+            news_s = [self.issue_s(today + DAY), self.auction_s(today + DAY), self.at(today + DAY)]
+            news_s += [until_s, *(deal.made_s for deal in deals)]
+            end_s = min(time_s for time_s in news_s if time_s > now_s)
+            end_s = min({end_s, *reading_times_s(self.gauges, now_s, end_s, self._period_s)})
+            run = self._leg(run, deals, end_s)
+        return run
+
+    def morning(self, day: date, run: Run, deals: Sequence[Deal]) -> Case:
+        """Return the case from which a delivery day is bid."""
+        committed_mw = self._committed_mw(deals, run.now_s, self.at(day))
+        case = taken_up(self.forecast(day), run.now_s, run.state, committed_mw)
+        return self.truth.foreseen(case) if self.foresees else case
+
+    def assume_sales(self, day: date, run: Run) -> Deal:
+        """Return what stands in for unknown sales on the eve of a day: what a free plan makes."""
+        case = taken_up(self.forecast(day), run.now_s, run.state, NOTHING_SOLD)
+        power_mw = case.grid.delivery_means(operate(case, self.structures).schedule.bid_mw)
+        return Deal.of("assumed", run.now_s, run.now_s, self._period_s, power_mw)
+
+    def clear(self, day: date, bids: Bids) -> Deal:
+        """Return what the auction takes of a day's bids, at the recorded prices."""
+        prices_eur_mwh = self.truth.records.prices_eur_mwh.average(self.period_edges_s(day))
+        return self.sales(day, bids.cleared_mw(prices_eur_mwh))
+
+    def sales(self, day: date, power_mw: Floats) -> Deal:
+        """Return the deal in which the auction took these quantities of a day."""
+        return Deal.of("day_ahead", self.auction_s(day), self.at(day), self._period_s, power_mw)
+
+    def schedule(self, run: Run, deals: Sequence[Deal]) -> Operation:
+        """Plan the delivery of all that is sold, on what is known now."""
+        return self._operate(self._seen(run, deals, run.now_s))
+
+    def trade(self, run: Run, deals: Sequence[Deal]) -> Deal | None:
+        """Return the intraday trades that pay or restore the balance now, if there are any."""
+        depth_mw, intraday = self.settings.intraday_depth_mw, self._intraday
+        if not depth_mw or not intraday or self.passing:
+            return None
+        case = self._seen(run, deals, run.now_s)
+        grid = case.grid
+        if not grid.delivery.start:
+            return None
+        edges_s = grid.edges_s[:: grid.steps_per_period][: grid.delivery.start + 1]
+        traded_mw = sold_mw(known_at(deals, run.now_s), edges_s, "intraday")
+        tick_mw = case.situation.market.quantity_tick_mw or TRADE_TICK_MW
+        room_ticks = np.floor((depth_mw + np.outer([-1, 1], traded_mw)).clip(0) / tick_mw + 1e-6)
+        power_mw = trade(case, self.structures, intraday, room_ticks * tick_mw)
+        power_mw = np.round(power_mw / tick_mw) * tick_mw
+        deal = Deal.of("intraday", run.now_s, run.now_s, self._period_s, power_mw)
+        return deal if power_mw.any() else None
+
+    @property
+    def _period_s(self) -> int:
+        return 60 * self.settings.case.period_minutes
+
+    @property
+    def _intraday(self) -> Intraday | None:
+        allowed = self.settings.intraday_depth_mw is not None
+        return Intraday(self.settings.intraday_spread_eur_mwh) if allowed else None
+
+    def _operate(self, case: Case) -> Operation:
+        return operate(case, self.structures, passing=self.passing, intraday=self._intraday)
+
+    def _committed_mw(self, deals: Sequence[Deal], now_s: int, end_s: int) -> Floats:
+        edges_s = np.arange(now_s, end_s + 1, 60 * self.settings.case.step_minutes)
+        return sold_mw(known_at(deals, now_s), edges_s) if end_s > now_s else NOTHING_SOLD
+
+    def _seen(self, run: Run, deals: Sequence[Deal], until_s: int) -> Case:
+        """The rest of the forecast of the last auction, as seen while running to an instant."""
+        now_s, zone = run.now_s, self.truth.records.timezone
+        today = local_day(now_s, zone)
+        day = today + DAY if now_s >= self.auction_s(today + DAY) else today
+        forecast = self.forecast(max(day, self.first_day))
+        closed_s = closed_until_s(known_at(deals, now_s), now_s)
+        published_s = max(closed_s, next_midnight(now_s, zone))
+        if self.foresees:
+            seen = self.truth.foreseen(forecast)
+        else:
+            seen = self.truth.measured(forecast, now_s, until_s, published_s)
+        return taken_up(seen, now_s, run.state, self._committed_mw(deals, now_s, closed_s))
+
+    def _leg(self, run: Run, deals: Sequence[Deal], end_s: int) -> Run:
+        case, operation = self._seen(run, deals, end_s), run.following
+        if operation is None or not _ends_as(operation.case, case):
+            operation = self._operate(case)
+        grid = operation.case.grid
+        first, last = np.searchsorted(grid.edges_s, [run.now_s, end_s]).tolist()
+        carried = State.after(operation.case, operation.schedule, last)
+        state, sightings = gauged(carried, self.gauges, case, run.now_s, end_s)
+        holds = state == carried and end_s < next_midnight(run.now_s, grid.timezone)
+        return replace(
+            run,
+            now_s=end_s,
+            state=state,
+            legs=(*run.legs, Leg(operation, slice(first, last))),
+            sightings=(*run.sightings, *sightings),
+            following=operation if holds else None,
+        )
+
+
+def _ends_as(earlier: Case, later: Case) -> bool:
+    """Whether a case holds nothing new against the rest of an earlier one."""
+    if earlier.grid.edges_s[-1] != later.grid.edges_s[-1]:
+        return False
+    pairs = [(earlier.reference[name], series) for name, series in later.reference.items()]
+    pairs.append((earlier.commitment_mw, later.commitment_mw))
+    return all(np.allclose(old[..., -later.grid.steps :], new, 0, 1e-9) for old, new in pairs)
