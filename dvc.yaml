@@ -40,6 +40,8 @@ stages:
       - case.generation_members
       - case.surplus_penalty
       - case.shortfall_penalty
+      - case.surplus_cost_eur_mwh
+      - case.shortfall_cost_eur_mwh
       - case.quantity_tick_mw
       - case.price_tick_eur_mwh
       - case.seed
@@ -64,6 +66,8 @@ stages:
       - case.horizon_days
       - case.surplus_penalty
       - case.shortfall_penalty
+      - case.surplus_cost_eur_mwh
+      - case.shortfall_cost_eur_mwh
       - case.quantity_tick_mw
       - case.price_tick_eur_mwh
       - case.forecast_model

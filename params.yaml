@@ -36,6 +36,11 @@ case:                         # The case that is prepared from records.
                               # scenarios around it.
   surplus_penalty: 0.05       # A surplus earns the price less this share of it.
   shortfall_penalty: 0.05     # A shortfall costs the price plus this share of it.
+  surplus_cost_eur_mwh: null  # What a surplus loses besides its penalty; by default estimated from
+                              # past imbalance prices.
+  shortfall_cost_eur_mwh: null
+                              # The same for a shortfall. Without imbalance prices in the records,
+                              # both are 0.
   quantity_tick_mw: 0.1       # Bid quantities are multiples of this; without it they are not
                               # rounded.
   price_tick_eur_mwh: 0.01    # The prices of a bid curve are multiples of this.

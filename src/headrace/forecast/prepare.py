@@ -16,6 +16,7 @@ from headrace.case.series import Series
 from headrace.case.situation import Market, Situation
 from headrace.case.uncertain import GENERATION, INFLOW, PRICE
 from headrace.forecast.calendar import DAY_S, Calendar, clock_seconds, local_day
+from headrace.forecast.imbalance import expected_costs_eur_mwh
 from headrace.forecast.members import JointModel
 from headrace.forecast.prices import PriceModel
 from headrace.forecast.settings import CaseSettings
@@ -147,6 +148,8 @@ class Forecaster:
                 f"{settings.period_minutes} minutes do not end at midnight. Use 60 or less."
             )
         shared_keys = set(Market.model_fields) & set(CaseSettings.model_fields)
+        issue_s = clock_seconds(day, settings.issue_hour, zone)
+        costs = expected_costs_eur_mwh(self.records, settings, issue_s)
         return Situation(
             note=" ".join(filter(None, [self.records.note, MODELLED, ASSUMED_STATE])),
             timezone=zone,
@@ -154,7 +157,7 @@ class Forecaster:
             horizon_hours=elapsed_s[-1] / 3600,
             step_minutes=settings.step_minutes,
             reference_weight=settings.reference_weight,
-            market=Market(**settings.model_dump(include=shared_keys, exclude_none=True)),
+            market=Market(**settings.model_dump(include=shared_keys, exclude_none=True) | costs),
             plants={},
         )
 

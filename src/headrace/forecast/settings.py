@@ -48,6 +48,10 @@ class CaseSettings(OrderSettings):
     """A surplus earns the price less this share of it."""
     shortfall_penalty: NonNegativeFloat = 0.05
     """A shortfall costs the price plus this share of it."""
+    surplus_cost_eur_mwh: NonNegativeFloat | None = None
+    """What a surplus loses besides its penalty; by default estimated from past imbalance prices."""
+    shortfall_cost_eur_mwh: NonNegativeFloat | None = None
+    """The same for a shortfall. Without imbalance prices in the records, both are 0."""
     quantity_tick_mw: Annotated[PositiveFloat | None, Flag("MW")] = Field(
         default=None, validation_alias="tick"
     )

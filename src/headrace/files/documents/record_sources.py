@@ -46,6 +46,10 @@ class Sources(Frozen):
     """What in the records is generated or modelled. Shown with every result."""
     prices: Origin | None = None
     """The day-ahead prices, in place of `prices.csv`."""
+    imbalance_prices: Origin | None = None
+    """The prices of a surplus and of a shortfall, in place of `imbalance_prices.csv`."""
+    intraday_prices: Origin | None = None
+    """The prices of intraday trades, in place of `intraday_prices.csv`."""
     inflows: dict[str, Origins] = Field(default_factory=dict)
     """By plant, a gauge or a list of gauges to add up. Other plants come from `inflows.csv`."""
     generation: dict[str, Origins] = Field(default_factory=dict)

@@ -21,7 +21,7 @@ from headrace.files.documents.yaml_file import Document, read_document, yaml_tex
 from headrace.files.series.columns import PRICE, named_series, one_series
 from headrace.files.series.combining import joined, summed
 from headrace.files.series.csv_output import series_csv
-from headrace.files.series.numbered import with_gaps_noted
+from headrace.files.series.numbered import Track, with_gaps_noted
 from headrace.files.series.ordering import Reading
 from headrace.files.series.plausibility import flow_doubts, price_doubts
 from headrace.files.series.reader import Offer, Source
@@ -32,6 +32,8 @@ from headrace.files.tables.yaml_tree import Keys
 from headrace.files.writing.atomic import write_folder
 
 _CHOOSE = "Name one as 'column' in records.yaml."
+SIDES = ("surplus_price_eur_mwh", "shortfall_price_eur_mwh")
+OPTIONAL = ("generation", "history", "imbalance_prices", "intraday_prices")
 DRIVERS = ("drivers_ahead", "drivers_past")
 
 
@@ -68,9 +70,11 @@ def write_records(records: Records, folder: Path) -> None:
     }
     if records.generation_mw:
         files["generation.csv"] = series_csv(records.generation_mw, zone)
-    write_folder(
-        folder, files, stale=("generation.csv", "history.csv", *(f"{stem}.csv" for stem in DRIVERS))
-    )
+    if imbalance := records.imbalance_prices_eur_mwh:
+        files["imbalance_prices.csv"] = series_csv(dict(zip(SIDES, imbalance, strict=True)), zone)
+    if intraday := records.intraday_prices_eur_mwh:
+        files["intraday_prices.csv"] = series_csv({PRICE: intraday}, zone)
+    write_folder(folder, files, stale=[f"{stem}.csv" for stem in (*OPTIONAL, *DRIVERS)])
 
 
 def _read_sources(folder: Path, findings: Findings) -> Document[Sources]:
@@ -100,6 +104,10 @@ class _Reader:
             prices = self._prices()
         with findings.collecting():
             history = read_history(self.folder, zone, findings)
+        with findings.collecting():
+            imbalance = self._imbalance_prices()
+        with findings.collecting():
+            intraday = self._intraday_prices()
         if river is None or not river.plants:
             return None
         inflows = self._by_name("inflows", river.plants, Kind.FLOW)
@@ -125,6 +133,8 @@ class _Reader:
             drivers_ahead=ahead,
             drivers_past=past,
             country=self.sources.country,
+            imbalance_prices_eur_mwh=imbalance,
+            intraday_prices_eur_mwh=intraday,
         )
 
     def _prices(self) -> Series:
@@ -136,6 +146,35 @@ class _Reader:
         prices = self._finished(self._origin(origin, ("prices",), Kind.PRICE), place)
         self.findings.doubts += price_doubts(prices, place, self.sources.timezone)
         return prices
+
+    def _optional(self, stem: str) -> Origin | None:
+        """Where `records.yaml` places a series that may be absent, or else the file of its name."""
+        if origin := getattr(self.sources, stem):
+            return origin
+        path = find(self.folder, stem, TABLES, self.findings)
+        return Origin(files=(path.name,)) if path else None
+
+    def _intraday_prices(self) -> Series | None:
+        origin = self._optional("intraday_prices")
+        return self._origin(origin, ("intraday_prices",), Kind.PRICE) if origin else None
+
+    def _imbalance_prices(self) -> tuple[Series, Series] | None:
+        """Their gaps are kept: those times are settled with the penalties."""
+        if (origin := self._optional("imbalance_prices")) is None:
+            return None
+        if origin.timezone and (problem := zone_problem(origin.timezone)):
+            raise InputError(f"{self.document.place(('imbalance_prices',))}: {problem}")
+        sides: dict[str, list[Track]] = {name: [] for name in SIDES}
+        for path in self._paths(origin, ("imbalance_prices",)):
+            source, local = self._open(path, origin.timezone), Findings(doubts=self.findings.doubts)
+            offers = named_series(source, SIDES, local)
+            local.raise_problems()
+            _refuse_members(source, offers)
+            for offer, track in zip(offers, source.tracks(offers, Kind.PRICE), strict=True):
+                sides[offer.name].append(track)
+        joins = (joined(tracks, self.sources.timezone) for tracks in sides.values())
+        surplus, shortfall = (replace(one, values=origin.scale * one.values) for one in joins)
+        return surplus, shortfall
 
     def _by_name(self, stem: str, names: list[str], kind: Kind) -> dict[str, Series]:
         """The series that `records.yaml` places, and the others from the file called `stem`."""
