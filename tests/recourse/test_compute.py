@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from headrace.case.errors import InputError
+from headrace.case.errors import HeadraceError, InputError
 from headrace.files.documents.checkpoints import FolderCheckpoints
 from headrace.recourse import compute
 from headrace.recourse.compute import Compute
@@ -59,7 +59,7 @@ def test_an_unreachable_scheduler_is_a_clear_error(monkeypatch):
         solve(Compute(scheduler=f"tcp://127.0.0.1:{free_port()}"))
 
 
-def test_a_cluster_that_loses_a_worker_gives_the_same_results(expected, tmp_path, monkeypatch):
+def test_a_cluster_survives_one_lost_worker_and_resumes_after_losing_all(expected, tmp_path, monkeypatch):
     from distributed import Client
 
     port = free_port()
@@ -86,4 +86,17 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_results(expected, tmp_path
 
         rows = solve(Compute(scheduler=address, progress=kill_one))
         assert workers[0].wait() != 0
-    pd.testing.assert_frame_equal(rows, expected)
+        pd.testing.assert_frame_equal(rows, expected)
+
+        def kill_the_last(label, done, total):
+            if done:
+                workers[1].kill()
+
+        monkeypatch.setattr(compute, "RETURN_SECONDS", 0.5)
+        shards, case = FolderCheckpoints(tmp_path / "shards"), CASE.with_market(surplus_penalty=0.5)
+        with pytest.raises(HeadraceError, match=r"has had no worker for .* solved is kept"):
+            solve(Compute(scheduler=address, checkpoints=shards, progress=kill_the_last), case)
+    solved, real = [], compute.solve_batch
+    monkeypatch.setattr(compute, "solve_batch", lambda batch: solved.append(batch) or real(batch))
+    assert solve(Compute(checkpoints=shards), case)["q_eur"].notna().sum() == len(POINTS)
+    assert 0 < len(solved) < 16

@@ -30,7 +30,7 @@ Point = tuple[Floats | None, Members]
 
 @dataclass(frozen=True, eq=False)
 class Batch:
-    """All that a worker needs, so that it shares no folder and its death loses nothing."""
+    """Some points with all that a worker needs to solve them, so that it shares no folder."""
 
     case: Case
     case_key: str
@@ -49,7 +49,7 @@ class Batch:
 def make_batches(
     case: Case, points: Sequence[Point], effort: Effort, point_seconds: float = math.inf
 ) -> list[Batch]:
-    """Points that share prices go together, from dry to wet.
+    """Cut points into batches, each with one price member, in order from dry to wet.
 
     From a warm start, new prices cost four times as much as new inflows, and new bids far less.
     """
@@ -85,7 +85,7 @@ def _warm_start(batch: Batch) -> WarmStart:
 
 
 def solve_batch(batch: Batch) -> pd.DataFrame:
-    """A row a point: `q_eur`, `penalised`, `timed_out` (Q is then NaN) and `seconds`."""
+    """Solve a batch to a row a point: `q_eur`, `penalised`, `timed_out` (Q is NaN), `seconds`."""
     recourse, rows = Recourse(_warm_start(batch), batch.effort), []
     for bids_mw, scenario in batch.points:
         began = time.monotonic()

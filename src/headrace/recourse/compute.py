@@ -2,8 +2,11 @@
 
 import math
 import os
+import threading
+import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from concurrent.futures import CancelledError
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, Protocol
@@ -16,23 +19,31 @@ from headrace.case.errors import HeadraceError, InputError
 from headrace.recourse.batches import Batch, Point, make_batches, solve_batch
 from headrace.solver.effort import Effort
 
-CONNECT_SECONDS, WORKER_SECONDS = 5, 60
+# How long to wait for the scheduler, for a first worker, and for one to return once all are gone.
+CONNECT_SECONDS, WORKER_SECONDS, RETURN_SECONDS = 5, 60, 30
 
 
 class Checkpoints(Protocol):
     """Solved batches, kept by a hash of all their inputs."""
 
-    def get(self, key: str) -> pd.DataFrame | None: ...
+    def get(self, key: str) -> pd.DataFrame | None:
+        """Return the rows of a batch, if they were kept."""
+        ...
 
-    def put(self, key: str, rows: pd.DataFrame) -> None: ...
+    def put(self, key: str, rows: pd.DataFrame) -> None:
+        """Keep the rows of a batch."""
+        ...
 
 
 def core_count() -> int:
+    """Return the number of cores that this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @dataclass(frozen=True)
 class Compute:
+    """Where to solve many points of Q, and where to keep them as they come in."""
+
     scheduler: str | None = None
     """The address of a running Dask scheduler; without it the work stays in this process."""
     workers: int | None = None
@@ -48,7 +59,7 @@ class Compute:
         label: str,
         point_seconds: float = math.inf,
     ) -> pd.DataFrame:
-        """The rows of `solve_batch` for all points, in their order."""
+        """Return the rows of `solve_batch` for all points, in their order."""
         # Identical batches have one key, so each name also has a number.
         batches = {
             f"{batch.key}-{number}": batch
@@ -86,21 +97,29 @@ class Compute:
         self, batches: dict[str, Batch], keep: Callable[[str, pd.DataFrame], None]
     ) -> None:
         from distributed import KilledWorker, as_completed
-        from distributed.client import FutureCancelledError
 
         with self._client() as client:
             names = {
                 client.submit(partial(solve_batch, batch), key=f"q-{name}"): name
                 for name, batch in batches.items()
             }
-            try:
-                for future in as_completed(names, loop=client.loop):
-                    keep(names[future], future.result())
-            except (KilledWorker, FutureCancelledError, ImportError, OSError) as error:
-                raise HeadraceError(
-                    f"The Dask cluster at {self.scheduler} failed: {error} Check that it runs and "
-                    "that each worker has this version of Headrace, then run again."
-                ) from error
+            with _cancelled_without_workers(client, list(names)) as deserted:
+                try:
+                    for future in as_completed(names, loop=client.loop):
+                        keep(names[future], future.result())
+                except (KilledWorker, CancelledError, ImportError, OSError) as error:
+                    raise self._failure(error, deserted=deserted.is_set()) from error
+
+    def _failure(self, error: BaseException, *, deserted: bool) -> HeadraceError:
+        cause = (
+            f"has had no worker for {RETURN_SECONDS:g} seconds. Start some with "
+            f"`dask worker {self.scheduler}`"
+            if deserted
+            else f"failed: {error} Check that it runs and that each worker has this version of "
+            "Headrace"
+        )
+        kept = "" if self.checkpoints is None else " What was solved is kept."
+        return HeadraceError(f"The Dask cluster at {self.scheduler} {cause}, then run again.{kept}")
 
     @contextmanager
     def _client(self) -> Iterator[Any]:
@@ -122,3 +141,26 @@ class Compute:
                     f"`dask worker {self.scheduler}`."
                 ) from error
             yield client
+
+
+@contextmanager
+def _cancelled_without_workers(client: Any, futures: list[Any]) -> Iterator[threading.Event]:
+    """Dask would wait for ever: for a result, or for one that was lost before it was fetched."""
+    deserted, finished = threading.Event(), threading.Event()
+
+    def watch() -> None:
+        seen = time.monotonic()
+        while not finished.wait(RETURN_SECONDS / 10):
+            # If the scheduler is gone too, the client cancels the futures itself.
+            with suppress(Exception):
+                if client.nthreads():
+                    seen = time.monotonic()
+                elif time.monotonic() - seen > RETURN_SECONDS:
+                    deserted.set()
+                    client.cancel(futures)
+
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        yield deserted
+    finally:
+        finished.set()
