@@ -1,10 +1,17 @@
 import highspy
+import numpy as np
+import pyomo.environ as pyo
 import pytest
+from scipy import sparse
 
 from headrace.case.errors import InputError
 from headrace.files.documents.case import load_case
 from headrace.planner.methods import plan
 from headrace.planner.options import Options
+from headrace.solver import other_solvers
+from headrace.solver.effort import Effort
+from headrace.solver.program import Program, Status
+from headrace.solver.solvers import new_solver
 from tests.builders import make_case, plant
 
 # The one other solver interface that Pyomo can use with nothing more installed.
@@ -41,3 +48,30 @@ def test_a_plan_and_the_callers_own_threaded_highs_take_turns(cases):
         assert plan(load_case(cases / "valley"), "deterministic").objective_eur == pytest.approx(
             835
         )
+
+
+def knapsack(name, gap, constant=0.0):
+    rng, size = np.random.default_rng(1), 16
+    weights, ones = rng.integers(20, 100, (4, size)).astype(float), np.ones(size)
+    rows = sparse.csr_array(weights), np.full(4, -np.inf), weights.sum(axis=1) / 2.5
+    worth = weights.mean(axis=0) + 10 * rng.random(size)
+    effort = Effort(name, gap)
+    return new_solver(effort).solve(Program(*rows, 0 * ones, ones, worth, constant, ones > 0), effort)
+
+
+@pytest.mark.parametrize("constant", [0.0, -300.0, -2000.0])
+@pytest.mark.parametrize("name", ["appsi_highs", "cbc", "glpk"])
+def test_another_solver_that_stops_early_claims_no_more_than_it_proved(name, constant):
+    if not pyo.SolverFactory(name).available(exception_flag=False):
+        pytest.skip(f"{name} is not installed")
+    best = knapsack("highs", 0, constant).objective
+    early = knapsack(name, 0.3, constant)
+    assert early.objective - 1e-6 <= best <= early.bound
+    assert early.status == Status.FEASIBLE or 0 < early.gap <= 0.3 + 1e-9
+    exact = knapsack(name, 0, constant)
+    assert (exact.status, exact.bound) == (Status.OPTIMAL, pytest.approx(best))
+
+
+def test_a_solver_whose_gap_cannot_be_set_is_not_taken_at_its_word(monkeypatch):
+    monkeypatch.delitem(other_solvers._GAP_OPTIONS, "appsi_highs")
+    assert knapsack("appsi_highs", 0).status == Status.FEASIBLE

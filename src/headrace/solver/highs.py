@@ -29,6 +29,7 @@ class Highs:
 
     @property
     def basis(self) -> Any:
+        """Where the last solve ended. Set it, as such or as `basis_codes`, to start from there."""
         return self._highs.getBasis()
 
     @basis.setter
@@ -42,6 +43,7 @@ class Highs:
         start: Floats | None = None,
         nodes: int | None = None,
     ) -> Solution:
+        """Solve a program. With integers, set out from `start` and visit at most `nodes`."""
         if effort.seconds_left <= 0:
             return Solution.none(Status.TIME_LIMIT)
         shrinks = self._program is None and (program.low == program.high).mean() > 1 / 3
@@ -144,7 +146,7 @@ class Highs:
 
 
 def basis_codes(basis: Any) -> Ints:
-    """A basis as plain numbers, which a solver takes in its place; empty if there is none."""
+    """Return a basis as plain numbers, which can be stored; empty if there is none."""
     statuses = [] if basis is None else [*basis.col_status, *basis.row_status]
     return np.array([int(status) for status in statuses], dtype=np.int64)
 

@@ -3,6 +3,7 @@
 import logging
 import math
 import time
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from headrace.solver.compiler import PYOMO_LOCK
 from headrace.solver.effort import Effort
 from headrace.solver.program import Program, Solution, Status
 
-# Pyomo has no common name for the relative gap. Other solvers keep their own default.
+# Pyomo has no common name for the relative gap. Other solvers keep their own, unknown one.
 _GAP_OPTIONS = {
     "appsi_highs": "mip_rel_gap",
     "cbc": "ratio",
@@ -36,6 +37,8 @@ _STATUSES = {
 
 
 class PyomoSolver:
+    """A solver that Pyomo knows by name."""
+
     def __init__(self, name: str) -> None:
         self.seconds = 0.0
         self.basis: Any = None
@@ -56,6 +59,7 @@ class PyomoSolver:
         start: Floats | None = None,
         nodes: int | None = None,
     ) -> Solution:
+        """Solve a program from nothing; `start` and `nodes` are not passed on."""
         if effort.seconds_left <= 0:
             return Solution.none(Status.TIME_LIMIT)
         with PYOMO_LOCK:
@@ -67,9 +71,9 @@ class PyomoSolver:
             began = time.perf_counter()
             results = solver.solve(model, load_solutions=False, **limit)
             self.seconds += time.perf_counter() - began
-            return self._read(program, model, results)
+            return self._read(program, model, results, effort.gap or 0.0)
 
-    def _read(self, program: Program, model: Any, results: Any) -> Solution:
+    def _read(self, program: Program, model: Any, results: Any, gap: float) -> Solution:
         ended = results.solver.termination_condition
         if ended not in _STATUSES:
             raise HeadraceError(f"{self._name} stopped with '{ended}'. Try the solver 'highs'.")
@@ -83,13 +87,29 @@ class PyomoSolver:
         )
         objective = float(program.cost @ values) + program.constant
         if integer:
-            proven = objective if status == Status.OPTIMAL else math.inf
-            return Solution(status, values, objective, proven, np.empty(0), np.empty(0))
+            held_to_gap = status == Status.OPTIMAL and self._name in _GAP_OPTIONS
+            bound = _proven_bound(results, objective, gap if held_to_gap else math.inf)
+            solution = Solution(status, values, objective, bound, np.empty(0), np.empty(0))
+            if status == Status.OPTIMAL and not solution.gap <= gap + 1e-9:
+                return replace(solution, status=Status.FEASIBLE)
+            return solution
         duals = np.zeros(len(program.row_low))
         for row, constraint in model.rows.items():
             duals[row] = -model.dual.get(constraint, 0.0)
         reduced = program.cost - program.matrix.T @ duals
         return Solution(status, values, objective, objective, duals, reduced)
+
+
+def _proven_bound(results: Any, objective: float, gap: float) -> float:
+    """The solver's own bound, or else what follows from its having stopped within `gap`.
+
+    A bound that equals the objective proves nothing: some of Pyomo's readers only copy it there.
+    """
+    implied = objective + abs(objective) * gap / (1 - gap) if gap < 1 else math.inf
+    reported = results.problem.lower_bound
+    if isinstance(reported, int | float) and -reported > objective + 1e-6 * max(abs(objective), 1):
+        return min(-reported, implied)
+    return implied
 
 
 def _as_model(program: Program) -> Any:
@@ -110,7 +130,9 @@ def _as_model(program: Program) -> Any:
         return body == low if low == high else (low, body, high)
 
     costs = enumerate(program.cost.tolist())
-    model.loss = pyo.Objective(expr=pyo.quicksum(-cost * model.x[j] for j, cost in costs if cost))
+    # With the constant, so that the solver's gap is relative to the same objective as ours.
+    loss = pyo.quicksum(-cost * model.x[j] for j, cost in costs if cost) - program.constant
+    model.loss = pyo.Objective(expr=loss)
     if not program.integer.any():
         model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
     return model
