@@ -18,6 +18,7 @@ for source in "$scratch"/*.whl "git+file://$scratch/clone"; do
   (
     export PATH=$folder/env/bin:/usr/bin:/bin
     cd "$folder"
+    ls env/lib/*/site-packages/headrace/{py.typed,__init__.pyi}
     headrace init study
     cd study
     sed -i.default -E 's/step_minutes: 10/step_minutes: 60/; s/ days: 1000/ days: 40/

@@ -1,4 +1,4 @@
-"""Writes `docs/reference.md` from the schemas of the YAML files. Run it as a module."""
+"""Run as a module, writes the reference of YAML keys, and that of the API with its type stub."""
 
 import json
 import typing
@@ -9,6 +9,7 @@ from pydantic_core import to_jsonable_python
 from headrace.case.cascade import Cascade, Limit, Plant, Renewable, Storage
 from headrace.case.situation import ImbalanceBand, Market, PlantState, Situation, StorageState
 from headrace.files.documents.record_sources import Origin, Sources
+from tests import api_reference
 from tests.manual import ROOT
 
 PAGE = ROOT / "docs/reference.md"
@@ -48,7 +49,7 @@ def row(name, field):
     if name == "quantity":
         choices = ", ".join(f"`{one}`" for one in typing.get_args(field.annotation))
         meaning += f" One of {choices}."
-    return f"| `{field.alias or name}` | {shown} | {meaning} |"
+    return f"| `{field.alias or name}` | {shown} | {api_reference.one_line(meaning)} |"
 
 
 def page():
@@ -60,5 +61,12 @@ def page():
     return "\n".join(parts)
 
 
+WRITTEN = {
+    PAGE: page,
+    api_reference.PAGE: api_reference.page,
+    api_reference.STUB: api_reference.stub,
+}
+
 if __name__ == "__main__":
-    PAGE.write_text(page(), encoding="utf-8")
+    for path, text in WRITTEN.items():
+        path.write_text(text(), encoding="utf-8")

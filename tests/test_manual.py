@@ -8,8 +8,10 @@ from tests.manual import ROOT
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
-def test_the_reference_is_that_of_the_schemas():
-    assert reference.PAGE.read_text(encoding="utf-8") == reference.page()
+@pytest.mark.parametrize("path", reference.WRITTEN, ids=lambda path: path.name)
+def test_what_is_generated_is_current(path):
+    current = path.read_text(encoding="utf-8") == reference.WRITTEN[path]()
+    assert current, "run `python -m tests.reference`"
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -8,7 +8,7 @@ from typing import Any
 
 # Each module with its public names, in the order of the reference.
 _PUBLIC = {
-    "api.cases": ("load_case",),
+    "api.cases": ("load_case", "make_case", "check"),
     "case.case": ("Case",),
     "api.planning": ("plan", "PlanResult"),
     "api.evaluation": ("evaluate", "EvaluationResult"),

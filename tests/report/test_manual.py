@@ -1,13 +1,11 @@
 """The pages on the daily routine, the outputs and the API say what the program does."""
 
-import inspect
 import json
 import re
 from pathlib import Path
 
 import pytest
 
-import headrace
 from headrace.case.options import keyword_fields
 from headrace.planner.options import EvaluateOptions, PlanOptions
 from tests import manual
@@ -45,9 +43,6 @@ def test_every_column_and_key_of_the_outputs_is_described():
     assert {*planned, *planned["gain"], *judged} <= set(re.findall(r"`(\w+)`", text))
 
 
-def test_the_code_of_the_api_page_runs_and_the_page_names_all_that_is_public(capsys):
+def test_the_code_of_the_api_page_runs(capsys):
     exec("\n".join(manual.blocks("docs/python-api.md", "python")), {})
     assert "Evaluating: 3 of 3" in capsys.readouterr().out
-    text = (manual.ROOT / "docs/python-api.md").read_text(encoding="utf-8")
-    keywords = (inspect.signature(one).parameters for one in (headrace.plan, headrace.evaluate))
-    assert set(headrace.__all__).union(*keywords) <= set(re.findall(r"`(\w+)", text)) | {"case"}

@@ -1,7 +1,6 @@
 """Find what any bids earn: `evaluate` and its result."""
 
 import copy
-import tempfile
 import time
 from pathlib import Path
 from typing import Any
@@ -9,12 +8,12 @@ from typing import Any
 import pandas as pd
 
 from headrace.api.cases import as_case
+from headrace.api.in_memory import scratch_files
 from headrace.api.keywords import PathLike, keywords_of
 from headrace.api.planning import PlanResult
 from headrace.case.base import Progress, no_progress
 from headrace.case.bids import Bids
 from headrace.case.case import Case
-from headrace.case.errors import InputError
 from headrace.case.findings import Findings
 from headrace.case.options import checked, part_of
 from headrace.files.documents import plans as outputs
@@ -66,6 +65,7 @@ def evaluate(
 ) -> EvaluationResult:
     """Find what bids earn in each scenario of a case.
 
+    `bids` is a plan, the path of a bids file, or a DataFrame in any layout of such a file.
     With `out`, the result is written to that folder, and a run that was interrupted resumes.
     """
     settings = checked(EvaluateOptions, options)
@@ -96,17 +96,6 @@ def _as_bids(
         bids = bids.bids
     if not isinstance(bids, pd.DataFrame):
         return load_bids(Path(bids), case.grid, findings), findings.warnings
-    if isinstance(bids.index, pd.DatetimeIndex) or bids.index.name == "time":
-        bids = bids.rename_axis("time").reset_index(drop="time" in bids)
-    # Through a file, a table meets the one reader and all its checks.
-    with tempfile.TemporaryDirectory() as scratch:
-        path = Path(scratch) / "bids.csv"
-        path.write_text(csv_text(bids), encoding="utf-8")
-        try:
-            return load_bids(path, case.grid, findings), _without_path(findings.warnings, path)
-        except InputError as error:
-            raise InputError(*_without_path(error.problems, path)) from None
-
-
-def _without_path(messages: tuple[str, ...], scratch_file: Path) -> tuple[str, ...]:
-    return tuple(one.replace(str(scratch_file), "bids, as CSV") for one in messages)
+    with scratch_files() as scratch:
+        offered = load_bids(scratch.add_table("bids", bids), case.grid, findings)
+        return offered, scratch.renamed(findings.warnings)

@@ -10,6 +10,7 @@ from headrace.api.cases import as_case
 from headrace.api.keywords import PathLike, keywords_of
 from headrace.case.base import Progress, no_progress
 from headrace.case.case import Case
+from headrace.case.checks.whole import checked_case
 from headrace.case.options import checked
 from headrace.case.plan import Plan
 from headrace.case.situation import OrderSettings
@@ -92,7 +93,7 @@ def plan(
         share = central_weight(loaded, seed=settings.seed) if weight == "central" else weight
         loaded = loaded.with_situation(reference_weight=share)
     if orders := settings.model_dump(include=set(OrderSettings.model_fields), exclude_none=True):
-        loaded = loaded.with_market(**orders)
+        loaded = checked_case(loaded.with_market(**orders))
     fitted = None if settings.model is None else load_model(settings.model)
     result = PlanResult(
         methods.plan(loaded, settings.method, settings, fitted, progress or no_progress)

@@ -7,7 +7,7 @@ from pydantic import Field, field_validator, model_validator
 
 from headrace.backtesting.result import BASELINE, LABELS
 from headrace.case.base import Frozen
-from headrace.case.options import Flag, part_of
+from headrace.case.options import Day, Flag, part_of
 from headrace.forecast.settings import MorningOptions, PastDays
 from headrace.operation.settings import IntradaySettings, RoutineSettings
 
@@ -15,9 +15,9 @@ from headrace.operation.settings import IntradaySettings, RoutineSettings
 class BacktestScope(Frozen):
     """The days and the methods. A field here is a flag and a keyword of `backtest`."""
 
-    first_day: Annotated[date, Flag(name="--from")]
+    first_day: Annotated[Day, Flag(name="--from")]
     """The first delivery day, such as 2017-01-01."""
-    last_day: Annotated[date, Flag(name="--to")]
+    last_day: Annotated[Day, Flag(name="--to")]
     """The last delivery day."""
     days_per_month: Annotated[int, Field(ge=1, le=31)] | None = None
     """Run only the first days of each month, each month from the assumed state."""

@@ -1,4 +1,4 @@
-"""What every type of a case shares."""
+"""The array types, constants and base model that all of Headrace shares."""
 
 from collections.abc import Callable
 
@@ -19,11 +19,11 @@ Progress = Callable[[str, int, int], None]
 
 
 def no_progress(label: str, done: int, total: int) -> None:
-    """Report nothing."""
+    """A progress callback that shows nothing."""
 
 
 class Frozen(BaseModel):
-    """A record that a user writes: immutable, finite, and with no unknown key."""
+    """The base of settings and YAML content: immutable, finite, and with no unknown key."""
 
     model_config = ConfigDict(
         frozen=True,

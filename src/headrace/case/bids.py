@@ -12,7 +12,7 @@ from headrace.case.grid import TimeGrid
 
 @dataclass(frozen=True, eq=False)
 class Bids:
-    """One curve a delivery period. A fixed quantity is a single point whose price is NaN."""
+    """The bid curve of each delivery period. A fixed quantity is one point with a NaN price."""
 
     prices_eur_mwh: tuple[Floats, ...]
     """For each period, the strictly rising prices of its points."""
@@ -21,6 +21,7 @@ class Bids:
 
     @classmethod
     def fixed(cls, power_mw: Floats) -> Self:
+        """Make bids that sell these quantities at any price."""
         return cls(
             tuple(np.array([np.nan]) for _ in power_mw),
             tuple(np.array([power], dtype=float) for power in power_mw),
@@ -28,6 +29,7 @@ class Bids:
 
     @property
     def has_curves(self) -> bool:
+        """Whether any period has more than one point."""
         return any(len(curve) > 1 for curve in self.power_mw)
 
     def cleared_mw(self, prices_eur_mwh: Floats) -> Floats:
@@ -37,7 +39,7 @@ class Bids:
         return np.stack([np.interp(at, np.nan_to_num(xs), ys) for at, xs, ys in curves], axis=-1)
 
     def shifted(self, price_eur_mwh: Floats, power_mw: Floats) -> Self:
-        """Each period's curve moved along both axes."""
+        """Move each period's curve by an amount of price and of power."""
         return type(self)(
             tuple(xs + by for xs, by in zip(self.prices_eur_mwh, price_eur_mwh, strict=True)),
             tuple(ys + by for ys, by in zip(self.power_mw, power_mw, strict=True)),

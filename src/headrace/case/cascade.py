@@ -100,13 +100,16 @@ class Plant(Frozen):
 
     @property
     def max_discharge_m3s(self) -> float:
+        """The most that the turbines can take."""
         return self.power_curve[-1][0]
 
     @property
     def max_power_mw(self) -> float:
+        """The most power that the plant can make."""
         return max(power for _, power in self.power_curve)
 
     def power_mw(self, discharge_m3s: Floats) -> Floats:
+        """Return the power at each discharge, on the power curve."""
         flows, powers = zip(*self.power_curve, strict=True)
         return np.interp(discharge_m3s, flows, powers)
 
@@ -157,6 +160,7 @@ class Cascade(Frozen):
 
     @property
     def plant_names(self) -> tuple[str, ...]:
+        """The names of the plants, in their order."""
         return tuple(plant.name for plant in self.plants)
 
     def upstream_of(self, name: str) -> list[int]:

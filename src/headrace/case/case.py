@@ -1,8 +1,10 @@
 """Everything that one day's planning starts from."""
 
+import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
@@ -18,8 +20,9 @@ from headrace.case.uncertain import GENERATION, INFLOW, PRICE, UNCERTAIN
 
 @dataclass(frozen=True, eq=False)
 class Case:
-    """A river, a morning and its forecasts. Assets are in the cascade's order, series by step."""
+    """A river, a morning and its forecasts: all that one day's planning starts from."""
 
+    # Arrays hold assets in the cascade's order, and steps last.
     cascade: Cascade
     situation: Situation
     ensembles: Mapping[str, Ensemble]
@@ -39,6 +42,16 @@ class Case:
                 ensemble = Ensemble.certain(np.zeros(shape))
             complete[kind.name] = ensemble
         object.__setattr__(self, "ensembles", complete)
+
+    def write(self, folder: str | os.PathLike[str]) -> None:
+        """Write the case's files to a folder, from which `load_case` gives it back."""
+        from headrace.files.documents.case import write_case
+
+        write_case(self, Path(folder))
+
+    def __repr__(self) -> str:
+        size = f"steps: {self.grid.steps}, scenarios: {self.scenario_count}"
+        return f"<Case {self.cascade.name!r} at {self.situation.start:%Y-%m-%d %H:%M}, {size}>"
 
     @cached_property
     def grid(self) -> TimeGrid:
@@ -78,7 +91,7 @@ class Case:
 
     @property
     def reference(self) -> Scenario:
-        """The scenario in which every reference forecast comes true (ξ₀)."""
+        """The scenario in which every reference forecast comes true."""
         return Scenario({name: one.reference for name, one in self.ensembles.items()})
 
     @property

@@ -43,7 +43,7 @@ class Ensemble:
 
 
 class Scenario(Mapping[str, Floats]):
-    """One outcome over the horizon (ξ): each uncertain series by its name, steps last."""
+    """One outcome over the horizon: each uncertain series by its name, steps last."""
 
     # Arrays have no single truth value, so scenarios compare by identity.
     __eq__, __hash__ = object.__eq__, object.__hash__

@@ -2,13 +2,13 @@
 
 
 class HeadraceError(Exception):
-    """A failure whose message is complete: it is shown without a traceback."""
+    """The base of all errors, whose message is complete; itself, a failed solver or cluster."""
 
     exit_code = 1
 
 
 class InputError(HeadraceError):
-    """Bad input. Each problem gives the file, the place, the cause and the next step."""
+    """Bad input. Each of its `problems` gives the file, the place, the cause and the next step."""
 
     exit_code = 2
 

@@ -11,7 +11,7 @@ MOST_OF_A_KIND = 10
 
 @dataclass
 class Findings:
-    """Problems make the input unusable. Doubts do not, and reach the user as warnings."""
+    """The problems, which make input unusable, and the doubts, which become warnings."""
 
     problems: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
@@ -26,9 +26,11 @@ class Findings:
 
     @property
     def warnings(self) -> tuple[str, ...]:
+        """The doubts, each once."""
         return tuple(dict.fromkeys(self.doubts))
 
     def raise_problems(self) -> None:
+        """Raise an `InputError` with all the problems, if there are any."""
         if self.problems:
             raise InputError(*dict.fromkeys(self.problems))
 

@@ -14,7 +14,7 @@ from headrace.case.situation import Situation
 
 
 def epoch_seconds(moment: datetime, timezone: str) -> int:
-    """The instant of a time, which is local to `timezone` if it has no offset."""
+    """Convert a time to seconds since 1970; one without an offset is local to `timezone`."""
     if moment.tzinfo is None:
         moment = moment.replace(tzinfo=ZoneInfo(timezone))
     return round(moment.timestamp())
@@ -27,6 +27,7 @@ def next_midnight(seconds: int, timezone: str) -> int:
 
 
 def local_times(seconds: Ints, timezone: str) -> pd.DatetimeIndex:
+    """Convert seconds since 1970 to times in a zone."""
     return pd.to_datetime(seconds, unit="s", utc=True).tz_convert(timezone)
 
 
@@ -64,6 +65,7 @@ class TimeGrid:
 
     @classmethod
     def of(cls, situation: Situation) -> Self:
+        """Make the grid that a situation describes."""
         zone, market = situation.timezone, situation.market
         start = epoch_seconds(situation.start, zone)
         first, last = delivery_span_s(situation)
@@ -79,22 +81,27 @@ class TimeGrid:
 
     @property
     def step_hours(self) -> float:
+        """The length of one step."""
         return self.step_minutes / 60
 
     @property
     def period_hours(self) -> float:
+        """The length of one market period."""
         return self.period_minutes / 60
 
     @property
     def steps_per_period(self) -> int:
+        """How many steps one market period holds."""
         return self.period_minutes // self.step_minutes
 
     @property
     def periods(self) -> int:
+        """How many market periods the horizon holds."""
         return self.steps // self.steps_per_period
 
     @property
     def delivery_steps(self) -> slice:
+        """The steps of the upcoming bids."""
         size = self.steps_per_period
         return slice(self.delivery.start * size, self.delivery.stop * size)
 

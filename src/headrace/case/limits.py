@@ -22,7 +22,7 @@ class Bounds:
 
 
 def applies(limit: Limit, grid: TimeGrid) -> Flags:
-    """The steps in which a limit holds."""
+    """Flag the steps in which a limit holds."""
     starts = grid.edges_s[:-1]
     active = np.ones(grid.steps, dtype=bool)
     if limit.months is not None:
@@ -35,7 +35,7 @@ def applies(limit: Limit, grid: TimeGrid) -> Flags:
 
 
 def resolve(limits: tuple[Limit, ...], grid: TimeGrid) -> dict[Quantity, Bounds]:
-    """The bounds of each quantity that some limit names."""
+    """Merge limits into the tightest bounds of each quantity that they name."""
     resolved: dict[Quantity, Bounds] = {}
     for limit in limits:
         unlimited = Bounds(*(np.full(grid.steps, value) for value in (-np.inf, np.inf, np.inf)))

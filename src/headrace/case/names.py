@@ -12,7 +12,7 @@ _MOST_LISTED = 20
 
 @lru_cache(maxsize=65_536)
 def fold(name: str) -> str:
-    """What is left of a name when its spelling is set aside."""
+    """Reduce a name to its letters and digits, in lower case and without accents."""
     letters = unicodedata.normalize("NFKD", name.casefold())
     return "".join(filter(str.isalnum, letters)) or name.strip()
 
@@ -35,7 +35,7 @@ def nearest(name: str, known: Iterable[str]) -> str | None:
 
 
 def suggest(name: str, known: Iterable[str]) -> str:
-    """The sentence that follows "unknown name"."""
+    """Return the advice for an unknown name: the nearest known one, or else a list of them."""
     known = list(known)
     if close := nearest(name, known):
         return f"Did you mean {close!r}?"
@@ -43,6 +43,7 @@ def suggest(name: str, known: Iterable[str]) -> str:
 
 
 def listed(names: Iterable[str]) -> str:
+    """Quote and join names for a message, cutting a long list short."""
     names = list(names)
     more = f" and {len(names) - _MOST_LISTED} more" if len(names) > _MOST_LISTED else ""
     return ", ".join(map(quoted, names[:_MOST_LISTED])) + more
@@ -60,4 +61,5 @@ def shield(text: str) -> str:
 
 
 def unshield(text: str) -> str:
+    """Undo `shield`."""
     return text[1:] if text.startswith("'") and _FORMULA.match(text) else text

@@ -6,9 +6,10 @@ a YAML file may use either.
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar, TypeVar
+from datetime import date
+from typing import Annotated, Any, ClassVar, TypeVar
 
-from pydantic import BaseModel, Field, ValidationError
+from pydantic import BaseModel, BeforeValidator, Field, ValidationError
 from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails
 
@@ -17,6 +18,17 @@ from headrace.case.errors import InputError
 from headrace.case.validation import explain
 
 M = TypeVar("M", bound=BaseModel)
+
+
+def _iso_day(value: object) -> object:
+    """Pydantic would take 20140426 for seconds since 1970."""
+    try:
+        return date.fromisoformat(str(value))
+    except ValueError:
+        return value
+
+
+Day = Annotated[date, BeforeValidator(_iso_day)]
 
 
 @dataclass(frozen=True)
@@ -55,7 +67,7 @@ def flag_of(keyword: str, field: FieldInfo) -> Flag:
 
 
 def with_default(model: type[BaseModel], name: str, default: object) -> Any:
-    """An inherited field again, with its limits and its help, but with another default."""
+    """Declare an inherited field again with another default, keeping its limits and help."""
     field = model.model_fields[name]
     again: Any = Field(
         default, description=field.description, validation_alias=field.validation_alias
@@ -65,7 +77,7 @@ def with_default(model: type[BaseModel], name: str, default: object) -> Any:
 
 
 def checked(model: type[M], given: Mapping[str, Any]) -> M:
-    """The options that keywords or flags give, or an `InputError` with all their problems."""
+    """Validate keywords or flags, and raise an `InputError` with all their problems."""
     fields = keyword_fields(model)
     withheld = [key for key in getattr(model, "withheld", ()) if key in given]
     problems = [f"{key}: has no meaning here. Remove it." for key in withheld]
@@ -85,6 +97,6 @@ def checked(model: type[M], given: Mapping[str, Any]) -> M:
 
 
 def part_of(options: BaseModel, model: type[M], **others: Any) -> M:
-    """The narrower settings that some options hold: the fields of `model`, and `others`."""
+    """Build a narrower model from the fields that it shares with `options`, and `others`."""
     shared = {name: value for name, value in options if name in model.model_fields}
     return checked(model, shared | others)

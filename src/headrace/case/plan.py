@@ -36,7 +36,7 @@ class Violation:
 
 @dataclass(frozen=True)
 class LimitCost:
-    """What loosening a limit in all of its steps would earn at the margin, from the duals."""
+    """What a little more room in one limit, in all of its steps, would earn."""
 
     asset: str
     rule: str

@@ -10,7 +10,7 @@ from headrace.case.base import Floats, Ints
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """Each value holds over [start, end). Intervals are sorted and do not overlap.
+    """Values that each hold over [start, end). The intervals are sorted and do not overlap.
 
     Instants are seconds since 1970 in UTC. A gap is a stretch that no interval covers, so no
     value is NaN.
@@ -22,12 +22,12 @@ class Series:
 
     @classmethod
     def over(cls, edges_s: Ints, values: Floats) -> Self:
-        """One value between each two edges; NaN makes a gap."""
+        """Make a series with one value between each two edges; NaN makes a gap."""
         known = ~np.isnan(values)
         return cls(edges_s[:-1][known], edges_s[1:][known], values[known])
 
     def until(self, seconds: int) -> Self:
-        """The intervals that had ended by an instant."""
+        """Keep the intervals that had ended by an instant."""
         count = np.searchsorted(self.ends_s, seconds, side="right")
         return type(self)(self.starts_s[:count], self.ends_s[:count], self.values[:count])
 

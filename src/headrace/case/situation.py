@@ -59,9 +59,9 @@ class Market(OrderSettings):
     delivery_end: datetime | None = None
     """End of the upcoming bids; by default the local midnight after `delivery_start`."""
     surplus_penalty: NonNegativeFloat = 0.05
-    """κ⁺: a surplus earns π − κ⁺·abs(π)."""
+    """A surplus earns the price less this share of its size."""
     shortfall_penalty: NonNegativeFloat = 0.05
-    """κ⁻: a shortfall costs π + κ⁻·abs(π)."""
+    """A shortfall costs the price plus this share of its size."""
     surplus_cost_eur_mwh: NonNegativeFloat = 0
     """What a surplus loses besides its penalty."""
     shortfall_cost_eur_mwh: NonNegativeFloat = 0
@@ -133,7 +133,7 @@ class Situation(Frozen):
     step_minutes: PositiveInt
     """Length of one step."""
     reference_weight: Annotated[float, Field(ge=0, le=1)] = 0.5
-    """α₀, the weight of the reference scenario in the objective."""
+    """Weight of the reference scenario against all others, from 0 to 1."""
     market: Market = Field(Market(), validate_default=True)
     """The auction and the imbalance settlement."""
     plants: dict[str, PlantState]

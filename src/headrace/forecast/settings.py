@@ -4,7 +4,6 @@ A field of `CaseSettings` is a flag and a keyword of `prepare` and `backtest`, a
 `params.yaml`.
 """
 
-from datetime import date
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
@@ -17,7 +16,7 @@ from pydantic import (
 )
 
 from headrace.case.base import Frozen
-from headrace.case.options import Flag, InputOptions, part_of
+from headrace.case.options import Day, Flag, InputOptions, part_of
 from headrace.case.situation import OrderSettings
 
 Hour = Annotated[int, Field(ge=0, le=23)]
@@ -114,7 +113,7 @@ class MorningOptions(InputOptions, PastDays, CaseSettings):
 class PrepareOptions(MorningOptions):
     """The options of `prepare`."""
 
-    day: date = Field(validation_alias="date")
+    day: Day = Field(validation_alias="date")
     """The day of bidding, such as 2014-04-26."""
 
 

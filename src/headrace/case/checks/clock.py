@@ -14,7 +14,7 @@ _FIRST_YEAR = 1971
 
 
 def time_problem(moment: datetime, timezone: str) -> str | None:
-    """Why a time in a YAML file names no instant, with the fix."""
+    """Say what is wrong with a time that is out of range or skipped by the clocks, if so."""
     if not _FIRST_YEAR <= moment.year <= sizes.LAST_YEAR:
         return (
             f"is not a time from {_FIRST_YEAR} to {sizes.LAST_YEAR}. Write it as 2025-06-01T13:00."
@@ -44,7 +44,7 @@ def _repeated_time_doubt(moment: datetime, timezone: str) -> str | None:
 
 
 def checked_grid(draft: Draft[Situation]) -> TimeGrid | None:
-    """The grid, if its steps can be told; its delivery may still be at fault."""
+    """Check a situation's clock and market, and return its grid unless its steps are faulty."""
     situation = draft.content
     if situation is None:
         return None

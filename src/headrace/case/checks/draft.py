@@ -13,7 +13,7 @@ Key = tuple[str | int, ...]
 
 @dataclass
 class Draft(Generic[M]):
-    """Content less its faulty parts, so that the rest can still be checked."""
+    """A model being checked, without its faulty parts, so that the rest can be checked too."""
 
     source: object
     """What messages call it: a path, or a word such as `cascade`."""

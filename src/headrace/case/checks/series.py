@@ -21,7 +21,7 @@ def check_values(
     place: object,
     findings: Findings,
 ) -> None:
-    """The series of an asset that has a capacity lies between 0 and that. `names` are the rows."""
+    """Check that each farm's series lies between 0 and its capacity. `names` are the rows."""
     for asset in getattr(cascade, kind.assets) if kind.assets else ():
         if (capacity_mw := getattr(asset, "capacity_mw", None)) is None:
             continue

@@ -14,13 +14,13 @@ LEDGER = ".finished-days"
 
 
 class FolderLedger:
-    """One file a method and day: a checksum, then the entry."""
+    """The finished days of a backtest on disk: a file a method and day, with a checksum."""
 
     def __init__(self, out: Path) -> None:
         self._folder = out / LEDGER
 
     def get(self, name: str) -> str | None:
-        """None for a day that is missing or damaged; it is then run again."""
+        """Return a stored day, or None if it is missing or damaged; it is then run again."""
         try:
             digest, _, text = (self._folder / name).read_text(encoding="utf-8").partition("\n")
         except (OSError, UnicodeDecodeError):
@@ -28,6 +28,7 @@ class FolderLedger:
         return text if digest == _digest(name, text) else None
 
     def put(self, name: str, text: str) -> None:
+        """Store a finished day."""
         write_file(self._folder / name, f"{_digest(name, text)}\n{text}")
 
 
@@ -36,7 +37,7 @@ def _digest(name: str, text: str) -> str:
 
 
 def backtest_files(backtest: Backtest, settings: BacktestSettings) -> dict[str, str | bytes]:
-    """Every file of a backtest but its report."""
+    """Return the content of every file of a backtest but its report."""
     summary = {
         "format_version": FORMAT_VERSION,
         "methods": method_totals(backtest),

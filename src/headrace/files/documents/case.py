@@ -1,4 +1,4 @@
-"""The folder of a case, read with all its problems at once, and written."""
+"""Read the folder of a case, with all its problems at once, and write it."""
 
 from dataclasses import dataclass
 from pathlib import Path

@@ -15,13 +15,13 @@ _DIGEST_BYTES = 32
 
 
 class FolderCheckpoints:
-    """One file a batch: a checksum, then its rows in Parquet."""
+    """Solved batches on disk: a file each, with a checksum and then its rows in Parquet."""
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
 
     def get(self, key: str) -> pd.DataFrame | None:
-        """None for a shard that is missing or damaged; it is then solved again."""
+        """Return a stored batch, or None if it is missing or damaged; it is then solved again."""
         try:
             content = (self.folder / f"{key}{_SUFFIX}").read_bytes()
         except OSError:
@@ -30,10 +30,12 @@ class FolderCheckpoints:
         return pd.read_parquet(io.BytesIO(table)) if digest == _digest(key, table) else None
 
     def put(self, key: str, rows: pd.DataFrame) -> None:
+        """Store a solved batch."""
         table = rows.to_parquet(index=False)
         write_file(self.folder / f"{key}{_SUFFIX}", _digest(key, table) + table)
 
     def clear(self) -> None:
+        """Remove all stored batches."""
         shutil.rmtree(self.folder, ignore_errors=True)
 
 

@@ -22,6 +22,8 @@ _KEY = b"headrace"
 
 @dataclass(frozen=True, eq=False)
 class SolveTimes:
+    """How long each point of a data set took to solve, and the deterministic plan."""
+
     point_seconds: Floats
     deterministic_seconds: float
     workers: int | None
@@ -29,21 +31,23 @@ class SolveTimes:
 
     @property
     def normalised(self) -> Floats:
-        """Each point's time over that of the deterministic plan: τ of §5.1."""
+        """Each point's time divided by that of the deterministic plan."""
         return self.point_seconds / self.deterministic_seconds
 
 
 def dataset_bytes(dataset: Dataset, notes: Sequence[str] = ()) -> bytes:
-    """A row a point, with the candidate bids in the metadata. Equal data gives equal bytes."""
+    """Return a data set as Parquet, a row a point. Equal data gives equal bytes."""
     return _table_bytes(dataset.points, candidates_mw=dataset.candidates_mw.tolist(), notes=notes)
 
 
 def load_dataset(path: Path) -> Dataset:
+    """Read a data set that `dataset_bytes` wrote."""
     points, fields = _load_table(path, "candidates_mw")
     return Dataset(np.array(fields["candidates_mw"], dtype=float), points)
 
 
 def times_bytes(times: SolveTimes) -> bytes:
+    """Return solve times as Parquet."""
     return _table_bytes(
         pd.DataFrame({"seconds": times.point_seconds}),
         deterministic_seconds=times.deterministic_seconds,
@@ -52,6 +56,7 @@ def times_bytes(times: SolveTimes) -> bytes:
 
 
 def load_times(path: Path) -> SolveTimes:
+    """Read solve times that `times_bytes` wrote."""
     rows, fields = _load_table(path, "deterministic_seconds")
     seconds = rows["seconds"].to_numpy()
     return SolveTimes(seconds, fields["deterministic_seconds"], fields["workers"])

@@ -1,4 +1,4 @@
-"""`history.csv`: the past days of a case or of records."""
+"""Read and write `history.csv`, the past days of a case or of records."""
 
 from pathlib import Path
 
@@ -21,7 +21,7 @@ _KINDS = {
 
 
 def read_history(folder: Path, timezone: str, findings: Findings) -> History | None:
-    """The history if there is one. Its gaps are kept: a day that has one is just not used."""
+    """Read a folder's history, if it has one. Gaps are kept: a day that has one is not used."""
     path = find(folder, "history", TABLES, findings)
     if path is None:
         return None
@@ -39,6 +39,7 @@ def read_history(folder: Path, timezone: str, findings: Findings) -> History | N
 
 
 def history_files(history: History | None, timezone: str) -> dict[str, str]:
+    """Return the text of `history.csv` by its name, or nothing for an empty history."""
     columns = {name: getattr(history, name) for name in _KINDS} if history else {}
     if not any(len(series.values) for series in columns.values()):
         return {}

@@ -19,7 +19,7 @@ FORMAT_VERSION = 1
 
 
 def model_bytes(model: Model) -> bytes:
-    """The same model always gives the same bytes."""
+    """Return the content of a model's file. The same model always gives the same bytes."""
     arrays = {"card": np.array(model.card.model_dump_json())}
     for part in ("surrogate", "anchor", "envelope", "basis"):
         arrays |= _flatten(getattr(model, part), part)
@@ -29,6 +29,7 @@ def model_bytes(model: Model) -> bytes:
 
 
 def load_model_file(path: Path) -> Model:
+    """Read a model from a `.npz` file."""
     try:
         content = path.read_bytes()
     except OSError as error:

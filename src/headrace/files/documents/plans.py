@@ -25,24 +25,25 @@ _SHEET_COLUMNS = 16_384
 
 
 def tidy(frame: pd.DataFrame) -> pd.DataFrame:
-    """The same table without floating-point noise or negative zeros."""
+    """Copy a table without floating-point noise or negative zeros."""
     numbers = frame.select_dtypes("float")
     return frame.assign(**{name: column.round(_DECIMALS) + 0.0 for name, column in numbers.items()})
 
 
 def json_text(summary: Mapping[str, Any]) -> str:
+    """Return a summary as indented JSON."""
     return json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
 
 
 def json_number(value: float | None, decimals: int = 6) -> float | None:
-    """JSON has neither NaN nor infinity, so they become null."""
+    """Return a number for JSON, or None for NaN and infinity, which JSON lacks."""
     if value is None or not math.isfinite(value):
         return None
     return round(float(value), decimals) + 0.0
 
 
 def plan_files(plan: Plan) -> dict[str, str | bytes]:
-    """Every file of a plan but its report."""
+    """Return the content of every file of a plan but its report."""
     tables = {
         "bids.csv": plan.bids_frame(),
         "plan.csv": plan.plants_frame(),
@@ -128,7 +129,7 @@ def evaluation_record(
 
 
 def bids_workbook(bids: Bids, case: Case) -> bytes:
-    """Sheet `bids` is a matrix of periods by prices; `points` has each period's own points."""
+    """Return `bids.xlsx`: sheet `bids` has periods by prices, `points` each period's points."""
     orders = Orders.of(bids, case.situation.market)
     if len(prices := orders.prices_eur_mwh) >= _SHEET_COLUMNS:
         return xlsx_bytes({"bids": tidy(bids.frame(case.grid))})

@@ -1,4 +1,4 @@
-"""A folder of records, read with all its problems at once, and written."""
+"""Read a folder of records, with all its problems at once, and write it."""
 
 import glob
 from dataclasses import dataclass, field, replace

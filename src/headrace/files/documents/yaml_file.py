@@ -1,4 +1,4 @@
-"""A YAML file checked against a model, with each problem told by line and key."""
+"""Read a YAML file into a model, with each problem told by line and key, and write one."""
 
 import re
 from collections.abc import Iterable
@@ -35,7 +35,7 @@ class Document(Draft[M]):
 
 
 def load_yaml(path: Path, model: type[M]) -> M:
-    """The content of a file, or an `InputError` with all its problems."""
+    """Read a file into a model, or raise an `InputError` with all its problems."""
     findings = Findings()
     with findings.collecting():
         content = read_document(path, model, findings).content
@@ -45,7 +45,7 @@ def load_yaml(path: Path, model: type[M]) -> M:
 
 
 def yaml_text(content: BaseModel) -> str:
-    """A model without its defaults, but with the version of its format."""
+    """Return a model as YAML, without its defaults but with the version of its format."""
     keys = content.model_dump(mode="json", by_alias=True, exclude_defaults=True)
     stamped = {"format_version": getattr(content, "format_version", 1), **keys}
     # Block style at the top even if it has only plain values; short lists stay on a line.
