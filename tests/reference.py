@@ -6,7 +6,7 @@ import typing
 from pydantic import BaseModel
 from pydantic_core import to_jsonable_python
 
-from headrace.case.cascade import Cascade, Limit, Plant, Renewable, Storage
+from headrace.case.cascade import Cascade, Limit, Plant, Pump, Renewable, Storage
 from headrace.case.situation import ImbalanceBand, Market, PlantState, Situation, StorageState
 from headrace.files.documents.record_sources import Origin, Sources
 from tests import api_reference
@@ -25,6 +25,7 @@ SECTIONS = {
     Cascade: "## cascade.yaml",
     Plant: "### Each of `plants`",
     Limit: "### Each of `limits`",
+    Pump: "### `pump`",
     Renewable: "### Each of `renewables`",
     Storage: "### Each of `storages`",
     Situation: "## situation.yaml",

@@ -59,7 +59,9 @@ def test_an_unreachable_scheduler_is_a_clear_error(monkeypatch):
         solve(Compute(scheduler=f"tcp://127.0.0.1:{free_port()}"))
 
 
-def test_a_cluster_survives_one_lost_worker_and_resumes_after_losing_all(expected, tmp_path, monkeypatch):
+def test_a_cluster_survives_one_lost_worker_and_resumes_after_losing_all(
+    expected, tmp_path, monkeypatch
+):
     from distributed import Client
 
     port = free_port()

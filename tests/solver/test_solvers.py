@@ -56,7 +56,9 @@ def knapsack(name, gap, constant=0.0):
     rows = sparse.csr_array(weights), np.full(4, -np.inf), weights.sum(axis=1) / 2.5
     worth = weights.mean(axis=0) + 10 * rng.random(size)
     effort = Effort(name, gap)
-    return new_solver(effort).solve(Program(*rows, 0 * ones, ones, worth, constant, ones > 0), effort)
+    return new_solver(effort).solve(
+        Program(*rows, 0 * ones, ones, worth, constant, ones > 0), effort
+    )
 
 
 @pytest.mark.parametrize("constant", [0.0, -300.0, -2000.0])

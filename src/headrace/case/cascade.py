@@ -10,8 +10,16 @@ from pydantic import Field, NonNegativeFloat, PositiveFloat, field_validator, mo
 from headrace.case.base import Floats, Frozen
 
 Quantity = Literal[
-    "volume_hm3", "discharge_m3s", "spill_m3s", "release_m3s", "inflow_m3s", "outflow_m3s"
+    "volume_hm3",
+    "discharge_m3s",
+    "spill_m3s",
+    "release_m3s",
+    "inflow_m3s",
+    "outflow_m3s",
+    "pump_m3s",
 ]
+# The key that a plant must have for a limit to name a quantity.
+NEEDED_KEYS = {"pump_m3s": "pump"}
 Name = Annotated[str, Field(min_length=1)]
 Efficiency = Annotated[float, Field(gt=0, le=1)]
 
@@ -39,6 +47,15 @@ class Limit(Frozen):
         if self.min is not None and self.max is not None and self.min > self.max:
             raise ValueError(f"min {self.min:g} is above max {self.max:g}; swap or correct them")
         return self
+
+
+class Pump(Frozen):
+    """Lifts water from the reservoir of `downstream` at once, never while the plant generates."""
+
+    max_m3s: PositiveFloat
+    """Greatest flow. Any less can be pumped."""
+    mw_per_m3s: PositiveFloat
+    """Power drawn for each m³/s."""
 
 
 class Plant(Frozen):
@@ -70,6 +87,8 @@ class Plant(Frozen):
     """Least running time after a start. Needs `min_discharge_m3s`."""
     min_down_minutes: NonNegativeFloat = 0
     """Least rest after a stop. Needs `min_discharge_m3s`."""
+    pump: Pump | None = None
+    """Lifts water from the reservoir of `downstream` into this one."""
 
     @field_validator("power_curve")
     @classmethod
@@ -83,6 +102,8 @@ class Plant(Frozen):
     @model_validator(mode="after")
     def _rules_fit_the_curve(self) -> Self:
         greatest = self.max_discharge_m3s
+        if self.pump and self.downstream is None:
+            raise ValueError("a pump needs downstream, whose reservoir it draws from; name it")
         if self.min_discharge_m3s > greatest:
             raise ValueError(
                 f"min_discharge_m3s is above the end of power_curve ({greatest:g}); lower it"
@@ -97,6 +118,11 @@ class Plant(Frozen):
                     f"{greatest:g}; correct the zone"
                 )
         return self
+
+    def lacks(self, quantity: Quantity) -> str | None:
+        """Return the key that a limit on a quantity needs, if the plant does not have it."""
+        key = NEEDED_KEYS.get(quantity)
+        return key if key and not getattr(self, key) else None
 
     @property
     def max_discharge_m3s(self) -> float:

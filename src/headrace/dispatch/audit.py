@@ -48,6 +48,13 @@ class Audit:
     schedule: Schedule
     revenue_eur: float = 0.0
     violations: list[Violation] = field(default_factory=list)
+    power_mw: Floats = field(init=False)
+    """What the machines of each plant make in each step, less what they draw."""
+    moved_m3s: Floats = field(init=False)
+    """What enters each reservoir in each step other than down the river."""
+
+    def __post_init__(self) -> None:
+        self.power_mw, self.moved_m3s = np.zeros((2, *self.schedule.volume_hm3.shape))
 
     def within(
         self, asset: str, name: str, low: float | None, high: float | None, values: Floats

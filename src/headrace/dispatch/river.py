@@ -5,7 +5,7 @@ Steps below 0 are the observed past.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cache
 from typing import Any
 
@@ -69,6 +69,10 @@ class River:
         self._upstream = [cascade.upstream_of(name) for name in cascade.plant_names]
         self.ways: list[dict[str, Mapping[int, list[Term]]]] = [{} for _ in blocks]
         """For each plant, the terms of its `discharge` and of its `spill` in each step."""
+        self.moved: list[list[Callable[[int], Term]]] = [[] for _ in blocks]
+        """For each reservoir, what other assets put into it in a step; less than 0 if they take."""
+        self.measures: list[dict[str, Callable[[int], Term]]] = [{} for _ in blocks]
+        """For each plant, the quantities that other assets let a limit name."""
 
     def past(self, index: int) -> range:
         """Return the past steps that matter to a plant."""
@@ -130,4 +134,7 @@ class River:
 
     def quantity(self, name: Quantity, index: int, step: int) -> Term:
         """Return the quantity that a limit names."""
+        if name in self.measures[index]:
+            # Its past is not known, so the first step is free of any ramp.
+            return self.measures[index][name](max(step, 0))
         return getattr(self, name.split("_")[0])(index, step)

@@ -111,7 +111,8 @@ def _held(first: FirstStage) -> Program:
     """The dispatch with idle storage, and a price on each volume's distance from its target."""
     case, program, dispatch = first.case, first.program, first.dispatch
     grid, plants = case.grid, len(case.cascade.plants)
-    for chain in dispatch.chains_at(0)[plants:]:
+    for index in range(len(case.cascade.storages)):
+        chain = dispatch.structure.chains[f"storage[{index}].segment"]
         idle = np.array([chain.segments.widths[0], 0])
         program = program.with_bounds(chain.columns, idle, idle)
     volumes = np.concatenate(

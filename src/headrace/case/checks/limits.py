@@ -90,6 +90,11 @@ class LimitChecker:
 
     def check_crossings(self) -> None:
         """Note each pair of limits that no flow or volume can keep at once."""
+        for limit, place in self._limits:
+            if key := self._plant.lacks(limit.quantity):
+                self._findings.problems.append(
+                    f"{place}: {quoted(self._plant.name)} has no {key}. Add it, or drop the limit."
+                )
         for quantity in QUANTITIES:
             self._compare(quantity, quantity)
         for part in ("discharge_m3s", "spill_m3s"):

@@ -5,9 +5,9 @@ from functools import partial
 from typing import Self
 
 import numpy as np
-from pyomo.core import Block, NonNegativeReals, Reals, Var, is_constant
+from pyomo.core import Block, NonNegativeReals, Reals, Var, is_constant, quicksum
 
-from headrace.case.base import HM3_PER_M3S_HOUR, Floats
+from headrace.case.base import Floats
 from headrace.case.cascade import Limit, Quantity
 from headrace.case.case import Case, past_flow_m3s
 from headrace.case.ensemble import Scenario
@@ -93,12 +93,14 @@ class Reservoirs(Part):
     def replay(self, audit: Audit) -> None:
         case, empty = audit.case, Limit(quantity="volume_hm3", min=0)
         for index, (plant, state) in enumerate(zip(case.cascade.plants, case.states, strict=True)):
-            series = simulate(case, audit.scenario, audit.schedule, index)
+            agree(f"{plant.name}'s power", audit.power_mw[index], audit.schedule.power_mw[index])
+            series = _simulate(audit, index)
             volume, planned = series["volume_hm3"], audit.schedule.volume_hm3[index]
             agree(f"{plant.name}'s volume", volume[1:], planned, TOLERANCE_HM3)
             for limit in (*plant.limits, *state.limits, empty):
                 _check_limit(audit, plant.name, limit, series[limit.quantity])
             kept_m3s = (series["inflow_m3s"] - series["release_m3s"])[1:].sum()
+            kept_m3s += audit.moved_m3s[index].sum()
             net = volume[0] + kept_m3s * hm3_per_unit(case.grid)
             audit.ends_with(plant.name, "final_volume_hm3", state.final_volume_hm3, net)
             if plant.own_discharge_delay_minutes or plant.own_spill_delay_minutes:
@@ -112,7 +114,8 @@ def _add_water_balance(river: River, index: int) -> None:
     @river.blocks[index].Constraint(range(river.grid.steps))
     def water_balance(_: Block, step: int) -> Term:
         stored = river.volume(index, step) - river.volume(index, step - 1)
-        return stored + river.outflow(index, step) - river.inflow(index, step) == 0
+        moved = quicksum(flow(step) for flow in river.moved[index])
+        return stored + river.outflow(index, step) - river.inflow(index, step) - moved == 0
 
 
 def _add_limits(
@@ -123,7 +126,7 @@ def _add_limits(
     scale = hm3_per_unit(model.grid) if quantity == "volume_hm3" else 1.0
     level, ramp = partial(model.river.quantity, quantity, index), bounds.ramp_per_hour
     rule = Rule(name, quantity, "level", bounds.low, bounds.high, scale)
-    outage = (bounds.high == 0) & (quantity == "discharge_m3s")
+    outage = (bounds.high == 0) & (quantity in ("discharge_m3s", *model.river.measures[index]))
     weights = np.where(outage, rules.OUTAGE_WEIGHT, rules.LIMIT_WEIGHT)
     model.rules.add(rule, level, weights * worth_mw * hours)
     rule = Rule(name, quantity, "ramp", -ramp, ramp, scale / hours)
@@ -159,8 +162,9 @@ def _snapped(volume_hm3: float, low: float, high: float) -> float:
     return inside if abs(inside - volume_hm3) <= VOLUME_ROUNDING_HM3 else volume_hm3
 
 
-def simulate(case: Case, scenario: Scenario, schedule: Schedule, index: int) -> dict[str, Floats]:
+def _simulate(audit: Audit, index: int) -> dict[str, Floats]:
     """Compute each quantity that a limit can name, from the step before the first to the last."""
+    case, scenario, schedule = audit.case, audit.scenario, audit.schedule
     plant, grid = case.cascade.plants[index], case.grid
 
     def passed(source: int, discharge_minutes: float, spill_minutes: float) -> Floats:
@@ -174,11 +178,12 @@ def simulate(case: Case, scenario: Scenario, schedule: Schedule, index: int) -> 
         if other.downstream == plant.name:
             inflow += passed(above, other.discharge_delay_minutes, other.spill_delay_minutes)
     outflow = passed(index, plant.own_discharge_delay_minutes, plant.own_spill_delay_minutes)
-    stored = np.cumsum((inflow - outflow)[1:]) * grid.step_hours * HM3_PER_M3S_HOUR
+    stored = np.cumsum((inflow - outflow)[1:] + audit.moved_m3s[index]) * hm3_per_unit(grid)
     state = case.states[index]
     discharge = _late(state.past_discharge_m3s, schedule.discharge_m3s[index], 0, grid)
     spill = _late(state.past_spill_m3s, schedule.spill_m3s[index], 0, grid)
-    return {
+    planned = {name: np.append(own[index, 0], own[index]) for name, own in schedule.plants.items()}
+    return planned | {
         "volume_hm3": state.volume_hm3 + np.append(0, stored),
         "discharge_m3s": discharge,
         "spill_m3s": spill,

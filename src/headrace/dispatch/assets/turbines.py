@@ -14,7 +14,7 @@ from headrace.case.case import Case, past_flow_m3s
 from headrace.case.ensemble import Scenario
 from headrace.case.grid import TimeGrid
 from headrace.case.schedule import Schedule
-from headrace.dispatch.audit import TOLERANCE, Audit, agree, require
+from headrace.dispatch.audit import TOLERANCE, Audit, require
 from headrace.dispatch.habits import USE, Habits
 from headrace.dispatch.part import Model, Numbers, Part, Solved, add_fill_shares, given_each
 from headrace.dispatch.river import Term, past_steps, whole_steps
@@ -92,7 +92,7 @@ class Turbines(Part):
         case, schedule = audit.case, audit.schedule
         for index, (plant, state) in enumerate(zip(self.plants, case.states, strict=True)):
             discharge = schedule.discharge_m3s[index]
-            agree(f"{plant.name}'s power", plant.power_mw(discharge), schedule.power_mw[index])
+            audit.power_mw[index] += plant.power_mw(discharge)
             starts = _check_running(plant, state.past_discharge_m3s, discharge, case.grid)
             audit.revenue_eur -= plant.start_cost_eur * starts
 
