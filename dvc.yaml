@@ -87,7 +87,7 @@ stages:
   train:
     foreach: ${families}
     do:
-      desc: Tune one family of surrogates with Optuna
+      desc: Tune one family of surrogates with Optuna, and prove its bids
       cmd: headrace stage train ${item}
       deps:
         - results/fingerprints/method
@@ -99,6 +99,7 @@ stages:
         - case.reference_weight
         - solving
         - bidding
+        - assessment.scenarios
         - training.choosing_scenarios
         - training.${item}
       outs:

@@ -1,8 +1,10 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import stats
 
-from headrace.planner.comparison import Earnings, Sample, beats
+from headrace.planner.comparison import Earnings, Sample, beats, safe_share
 from headrace.planner.options import Options
 from headrace.report.words import certainty
 from headrace.surrogate.scenarios import split_members
@@ -49,6 +51,12 @@ def test_cvar_is_the_mean_of_the_worst_share():
     assert shares @ options.utilities_eur(
         np.array([50.0, 10, 30, 20, 40]), shares
     ) == pytest.approx(40 / 3)
+
+
+@pytest.mark.parametrize(("low_eur", "share"), [(10, 1), (-500, 1), (-2000, 0.25)])
+def test_curves_are_shrunk_until_they_risk_a_twentieth_of_a_per_cent(low_eur, share):
+    measured = gain(Sample.drawn(CASE, 12, 0), np.arange(12.0))
+    assert safe_share(replace(measured, low_eur=low_eur, deterministic_eur=1e6)) == share
 
 
 def test_fixed_quantities_need_more_proof_than_curves():

@@ -108,6 +108,24 @@ def test_a_large_ensemble_s_curves_gain_on_members_that_they_never_saw():
     assert earned[0] > earned[1]
 
 
+def test_curves_that_may_lose_are_shrunk_and_measured_again(monkeypatch):
+    market = {"surplus_penalty": 0.25, "shortfall_penalty": 0.25}
+    case, options = (
+        random_case(1, members=20, market=market),
+        Options(bid_points=3, fall_back=False),
+    )
+    monkeypatch.setattr("headrace.surrogate.scenarios.WHOLE_ASSET_STEPS", 0)
+    careful, base = plan(case, options=options), plan(case, "deterministic").bids.power_mw
+    monkeypatch.setattr("headrace.planner.comparison.BEARABLE_LOSS", 1)
+    bold = plan(case, options=options)
+    share = careful.gain.kept_share
+    assert share * bold.gain.low_eur == pytest.approx(-0.0005 * bold.gain.deterministic_eur)
+    moves = [np.array(one.bids.power_mw) - base for one in (careful, bold)]
+    assert moves[0] == pytest.approx(share * moves[1], abs=1e-6)
+    assert careful.gain.gain_eur != bold.gain.gain_eur
+    assert careful.gain.gain_eur >= share * bold.gain.gain_eur - 1e-6
+
+
 def test_out_of_time_without_a_plan(cases):
     with pytest.raises(OutOfTimeError):
         plan(load_case(cases / "newsvendor"), options=Options(time_limit_seconds=1e-9))

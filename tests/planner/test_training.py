@@ -7,7 +7,7 @@ import pytest
 from headrace.case.errors import InputError
 from headrace.files.documents.case import load_case
 from headrace.files.documents.models import load_model_file, model_bytes
-from headrace.planner.assessment import assess, frontier
+from headrace.planner.assessment import assess, frontier, proven
 from headrace.planner.comparison import Sample
 from headrace.planner.curves import Knots
 from headrace.planner.master import Bidding, with_pieces
@@ -122,15 +122,47 @@ def test_on_unseen_members_curves_gain_and_stay_below_foresight(parts, trained):
     assert result.models["linear"].gain.gain_eur < result.models["cuts"].gain.gain_eur
 
 
-def test_a_model_whose_bids_lost_gives_way_to_the_deterministic_ones(parts, trained):
-    model = trained["cuts"].model
-    merit = model.card.merit.model_copy(update={"gain_eur": -40})
-    loser = replace(model, card=model.card.model_copy(update={"merit": merit}))
-    assert not plan(parts[0], options=OPTIONS, model=model).fell_back
+def with_card(model, **changes):
+    return replace(model, card=model.card.model_copy(update=changes))
+
+
+@pytest.fixture(scope="module")
+def proved(parts, teacher, trained):
+    return proven(teacher.planner, Sample.drawn(parts[2], 20, 0), trained["cuts"].model, Compute())
+
+
+def test_a_plan_quotes_the_gain_that_the_study_proves(parts, proved):
+    study = assess(parts[0], Sample.drawn(parts[2], 20, 0), {"": proved}, OPTIONS, Compute())
+    gain, result = study.models[""].gain, plan(parts[0], options=OPTIONS, model=proved)
+    assert result.trained_gain_eur == pytest.approx((gain.gain_eur, gain.low_eur, gain.high_eur))
+    assert gain.gain_eur != pytest.approx(proved.card.merit.gain_eur)
+    assert (result.fell_back, result.trained_gain_biased, result.warnings) == (False, False, ())
+
+
+def test_a_model_that_lost_its_proof_gives_way_to_the_deterministic_bids(parts, proved):
+    loser = with_card(proved, proof=proved.card.proof.model_copy(update={"gain_eur": -40}))
+    assert loser.card.merit.gain_eur > 0
     assert "earned 40 EUR less" in plan(parts[0], options=OPTIONS, model=loser).warnings[0]
     assert plan(
         parts[0], options=Options(bid_points=3, fall_back=False), model=loser
     ).bids.has_curves
+
+
+def test_a_model_without_a_proof_plans_and_admits_it(parts, trained):
+    result = plan(parts[0], options=OPTIONS, model=trained["cuts"].model)
+    assert (result.fell_back, result.trained_gain_biased) == (False, True)
+    assert "has no proof" in result.warnings[0]
+
+
+def test_a_model_s_curves_are_shrunk_as_in_its_proof(parts, proved):
+    def moves_mw(share):
+        model = with_card(proved, proof=proved.card.proof.model_copy(update={"kept_share": share}))
+        curves = plan(parts[0], options=OPTIONS, model=model).bids.power_mw
+        return np.array(curves) - plan(parts[0], "deterministic").bids.power_mw
+
+    whole = moves_mw(1)
+    assert np.abs(whole).max() > 1
+    assert moves_mw(0.25) == pytest.approx(whole / 4, abs=1e-6)
 
 
 @pytest.mark.parametrize("family", FAMILIES)
@@ -162,8 +194,8 @@ def test_a_horizon_that_starts_later_gets_the_same_bids_from_the_same_state(part
     )
 
 
-def test_a_later_morning_is_warned_of_only_outside_the_training(parts, trained):
-    model = trained["cuts"].model
+def test_a_later_morning_is_warned_of_only_outside_the_training(parts, proved):
+    model = proved
     assert plan(wetter(parts[0], 1.05), options=OPTIONS, model=model).warnings == ()
     assert (
         "left's inflow is now forecast"

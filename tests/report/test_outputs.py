@@ -105,11 +105,11 @@ def test_the_summary_is_strict_json(simple):
     odd = replace(odd, trained_gain_eur=(5, 1, 9))
     summary = json.loads(outputs.plan_files(odd)["summary.json"], parse_constant=pytest.fail)
     assert (summary["format_version"], summary["gap"], summary["warnings"]) == (1, None, ["Look."])
-    assert summary["trained_gain"] == {"gain_eur": 5, "low_eur": 1, "high_eur": 9}
+    assert summary["trained_gain"] == {"gain_eur": 5, "low_eur": 1, "high_eur": 9, "biased": False}
     assert summary["gain"] == {
         **{"gain_eur": 100, "low_eur": 60, "high_eur": 140, "percent": 10},
         **{"deterministic_eur": 1000, "foresight_eur": 1400, "share_of_foresight": 0.25},
-        **{"scenarios": 3, "held_out": True, "penalised": 0},
+        **{"scenarios": 3, "held_out": True, "penalised": 0, "kept_share": 1},
     }
 
 

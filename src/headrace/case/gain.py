@@ -26,6 +26,8 @@ class Gain:
     """How many of these scenarios had no feasible dispatch for one of the two."""
     shared: tuple[str, ...] = ()
     """In a sample, the kinds of member (such as `price`) that also served to choose the bids."""
+    kept_share: float = 1.0
+    """How much of their distance from the deterministic bids the curves kept, after a check."""
 
     @property
     def exact(self) -> bool:

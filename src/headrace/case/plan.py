@@ -71,6 +71,8 @@ class Plan:
     """The stochastic bids against the deterministic ones, if that was measured."""
     trained_gain_eur: tuple[float, float, float] | None = None
     """What a registered model's bids gained when it was trained, then the interval's two ends."""
+    trained_gain_biased: bool = False
+    """Whether that was measured on members that helped to fit or to choose the model."""
     fell_back: bool = False
     """Whether these are the deterministic bids, sent out in place of stochastic ones."""
     violations: tuple[Violation, ...] = ()

@@ -1,4 +1,4 @@
-"""The proof (§5): bids by their true Q, on members that played no part in choosing them."""
+"""Judge models by what their bids earn on members that played no part in choosing them (§5)."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -17,7 +17,7 @@ from headrace.planner.methods import Planner
 from headrace.planner.options import Options
 from headrace.planner.refinement import refine_coarsely, refine_wholly
 from headrace.recourse.compute import Compute
-from headrace.surrogate.model import Model
+from headrace.surrogate.model import Merit, Model
 from headrace.surrogate.pieces import Moved
 from headrace.surrogate.scores import Scores, score
 
@@ -39,7 +39,7 @@ class Assessed:
 
     @property
     def objective_ratio(self) -> float:
-        """§5.2's first ratio: Eq. 3 of the deterministic bids over that of these."""
+        """The objective of the deterministic bids over that of these (§5.2's first ratio)."""
         stochastic_eur = self.gain.deterministic_eur + self.gain.gain_eur
         return self.gain.deterministic_eur / stochastic_eur if stochastic_eur else 1.0
 
@@ -52,6 +52,8 @@ class Assessed:
 
 @dataclass(frozen=True, eq=False)
 class Assessment:
+    """The deterministic bids, and how the bids of each named model compare with them."""
+
     deterministic_bids: Bids
     models: dict[str, Assessed]
 
@@ -59,17 +61,37 @@ class Assessment:
 def compare(
     planner: Planner, sample: Sample, candidates: list[Settled], compute: Compute
 ) -> list[Gain]:
-    """The gain of each candidate, with the perfect-foresight bound, on the full model."""
-    every = [planner.baseline, *candidates]
-    bids: list[Bids | None] = [None, *(settled.bids for settled in every)]
-    effort = replace(planner.effort, deadline=np.inf)
-    solved = solve_all(sample.case, sample.members, bids, effort, compute, "Assessing")
-    references = [planner.first.anchor.revenue_eur, *(settled.revenue_eur for settled in every)]
-    foresight, baseline, *others = (
-        Earnings(reference, rows["q_eur"].to_numpy(), rows["penalised"].to_numpy())
-        for reference, rows in zip(references, solved, strict=True)
+    """Measure the gain of each candidate, and that of perfect foresight, on the full model."""
+    foresight, baseline, *others = _earnings(
+        planner, sample, [None, planner.baseline, *candidates], compute
     )
     return [sample.gain(earnings, baseline, planner.options, foresight) for earnings in others]
+
+
+def _earnings(
+    planner: Planner, sample: Sample, every: list[Settled | None], compute: Compute
+) -> list[Earnings]:
+    """Solve each set of bids in the sample; None stands for perfect foresight."""
+    bids = [settled.bids if settled else None for settled in every]
+    effort = replace(planner.effort, deadline=np.inf)
+    solved = solve_all(sample.case, sample.members, bids, effort, compute, "Assessing")
+    references = [(settled or planner.first.anchor).revenue_eur for settled in every]
+    return [
+        Earnings(reference, rows["q_eur"].to_numpy(), rows["penalised"].to_numpy())
+        for reference, rows in zip(references, solved, strict=True)
+    ]
+
+
+def proven(planner: Planner, proof: Sample, model: Model, compute: Compute) -> Model:
+    """Check a model's bids on the proof members, and write the result on its card."""
+
+    def measure(settled: Settled) -> Gain:
+        baseline, own = _earnings(planner, proof, [planner.baseline, settled], compute)
+        return proof.gain(own, baseline, planner.options)
+
+    model = replace(model, card=model.card.model_copy(update={"proof": None}))
+    _, gain = planner.checked(*planner.solve_model(model), measure)
+    return replace(model, card=model.card.model_copy(update={"proof": Merit.of(gain)}))
 
 
 def assess(
@@ -100,6 +122,8 @@ def _assessed(
 
     own, baseline = predictions(settled.bids), predictions(planner.baseline.bids)
     revenue_eur = planner.baseline.revenue_eur
+    if model.card.proof:
+        gain = replace(gain, kept_share=model.card.proof.kept_share)
     return Assessed(
         *(settled.bids, gain, settled.revenue_eur, own, baseline),
         scores=score(gain.revenues_eur, own, revenue_eur),
@@ -116,7 +140,7 @@ def frontier(
     compute: Compute,
     progress: Progress = no_progress,
 ) -> pd.DataFrame:
-    """Expected revenue against CVaR on the sample, for planes refined at each CVaR weight.
+    """Tabulate expected revenue against that of the worst scenarios, for each CVaR weight.
 
     Columns: `bids` (`deterministic` or `stochastic`), `cvar_weight`, `expected_eur`, `cvar_eur`.
     """

@@ -1,4 +1,4 @@
-"""Paired comparison of bids with the deterministic ones, on the objective of Eq. 3."""
+"""Compare bids with the deterministic ones in the same scenarios, and decide which go out."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -17,6 +17,9 @@ from headrace.recourse.pool import Pool
 from headrace.recourse.second_stage import Outcome, WarmStart
 from headrace.solver.effort import Effort
 from headrace.surrogate.scenarios import sample_members
+
+# The share of the revenue that curves may lose at the low end of their gain's 95 % interval.
+BEARABLE_LOSS = 0.0005
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,10 +129,19 @@ class Judge:
         return self.sample.gain(self.earnings(settled), self.deterministic, self.options, foresight)
 
 
-def beats(gain_eur: float, low_eur: float, *, curves: bool) -> bool:
-    """Whether bids go out in place of the deterministic ones.
+def safe_share(gain: Gain) -> float:
+    """Find how far curves may go from the deterministic bids, as a share of the way measured.
 
-    Curves gain on nearly every day, so a measured gain is enough. Fixed quantities seldom have
-    much to gain, so theirs must exceed two thirds of its 95 % margin: about 90 % sure.
+    Revenue is concave in the bids, so a share of the way loses at most that share of the loss.
+    """
+    bearable_eur = BEARABLE_LOSS * abs(gain.deterministic_eur)
+    return 1.0 if gain.exact or -gain.low_eur <= bearable_eur else bearable_eur / -gain.low_eur
+
+
+def beats(gain_eur: float, low_eur: float, *, curves: bool) -> bool:
+    """Decide whether bids go out in place of the deterministic ones.
+
+    Curves gain on most days and `safe_share` bounds their loss, so a measured gain is enough.
+    Fixed quantities seldom gain, so theirs must exceed two thirds of its 95 % margin.
     """
     return gain_eur > (0 if curves else 2 / 3 * (gain_eur - low_eur)) + HALF_CENT_EUR

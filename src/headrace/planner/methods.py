@@ -1,17 +1,19 @@
-"""Planning a case by Eq. 2, 5 or 7. Each method starts from the deterministic plan and holds it."""
+"""Plan a case by any method. Each starts from the deterministic plan, and can fall back on it."""
 
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from headrace.case.base import HALF_CENT_EUR, Floats, Progress, no_progress
+from headrace.case.bids import Bids
 from headrace.case.case import Case
 from headrace.case.errors import InputError, OutOfTimeError
 from headrace.case.gain import Gain
 from headrace.case.plan import Plan
 from headrace.dispatch.compiled import Structures
-from headrace.planner.comparison import Earnings, Judge, Sample, beats
+from headrace.planner.comparison import Earnings, Judge, Sample, beats, safe_share
 from headrace.planner.curves import Knots, on_ticks
 from headrace.planner.extensive import require_small, solve_extensive
 from headrace.planner.first_stage import FirstStage, Settled
@@ -39,6 +41,8 @@ class Candidate:
     status: Status
     objective_eur: float
     bound_eur: float
+    found: Bids
+    """The bids as the solver found them, before any exchange's rules for orders."""
 
 
 def plan(
@@ -49,7 +53,7 @@ def plan(
     progress: Progress = no_progress,
     structures: Structures | None = None,
 ) -> Plan:
-    """Bids and a replayed plan. Without a model, `surrogate` fits one on the spot."""
+    """Find bids and their replayed plan. Without a model, `surrogate` fits one on the spot."""
     began = time.perf_counter()
     if model is not None:
         if method != "surrogate":
@@ -81,7 +85,7 @@ def plan(
 
 
 class Planner:
-    """The methods, on one morning's deterministic optimum."""
+    """Solves one morning's deterministic plan at once, and the other methods on request."""
 
     def __init__(
         self,
@@ -104,25 +108,27 @@ class Planner:
         self.solves, self.solver_seconds = 0, 0.0
 
     def deterministic(self) -> Plan:
+        """Plan as if the reference forecasts were certain (Eq. 2)."""
         solution, revenue = self.first.solution, self.baseline.revenue_eur
         gap = replace(solution, objective=self.baseline.solution.objective).gap
         return self.first.plan(self.baseline, "deterministic", solution.status, revenue, gap)
 
     def extensive(self) -> Plan:
+        """Plan with every scenario in one program (Eq. 5)."""
         candidate = self.solve_extensive(scenarios.whole_set(self.case))
         return self.as_plan(candidate, "extensive")
 
     def solve_extensive(self, working: scenarios.WorkingSet) -> Candidate:
+        """Find the best bids for these scenarios, all in one program (Eq. 5)."""
         knots = Knots.of(self.case, self.options.bid_points)
         bidding, solution = solve_extensive(self.first, working, knots, self.options)
         settled = self._settle(bidding, solution)
         bound_eur = bidding.proven_eur(solution)
-        return Candidate(
-            settled, solution.status, bound_eur - solution.bound + solution.objective, bound_eur
-        )
+        objective = bound_eur - solution.bound + solution.objective
+        return Candidate(settled, solution.status, objective, bound_eur, bidding.bids(solution))
 
     def solve_with(self, pieces: Pieces, knots: Knots) -> Candidate:
-        """Eq. 7."""
+        """Find the best bids by a surrogate's planes (Eq. 7)."""
         master = with_pieces(Bidding.of(self.first, knots), pieces, self.options)
         solution = Solution.none(Status.INFEASIBLE)
         if region := pieces.region:
@@ -136,19 +142,31 @@ class Planner:
             solution.status,
             self._predicted_eur(settled, pieces),
             master.proven_eur(solution),
+            master.bids(solution),
         )
 
     def solve_model(self, model: Model) -> tuple[Candidate, Pieces]:
-        """Eq. 7 with a model that may have been fitted earlier in the morning."""
+        """Find the bids of a model, perhaps of an earlier hour, as far as its proof allows."""
         pieces = Moved(model.surrogate, model.anchor, self.first.anchor).pieces(self.case)
         points = self.options.bid_points if model.surrogate.follows_prices else 1
-        return self.solve_with(pieces, Knots.of(self.case, points)), pieces
+        candidate, proof = self.solve_with(pieces, Knots.of(self.case, points)), model.card.proof
+        return self._shrunk(candidate, pieces, proof.kept_share if proof else 1), pieces
+
+    def checked(
+        self, candidate: Candidate, pieces: Pieces, measure: Callable[[Settled], Gain]
+    ) -> tuple[Candidate, Gain]:
+        """Measure a candidate's gain. Curves that may lose much are shrunk, and measured again."""
+        gain = measure(candidate.settled)
+        share = safe_share(gain)
+        if (safer := self._shrunk(candidate, pieces, share)) is candidate:
+            return candidate, gain
+        return safer, replace(measure(safer.settled), kept_share=share)
 
     def registered(self, model: Model) -> Plan:
-        """Its bids were judged when it was trained, so they are not judged again."""
+        """Plan with a trained model. Its bids go out if they passed its proof."""
         candidate, pieces = self.solve_model(model)
         card = model.card
-        warnings, curves = model.warnings_for(self.case), candidate.settled.bids.has_curves
+        warnings, curves = model.warnings_for(self.case), candidate.found.has_curves
         if self.options.bid_points > 1 and not model.surrogate.follows_prices:
             warnings += (f"A {card.family} model bids fixed quantities, whatever --bid-points is.",)
         elif card.bid_points != self.options.bid_points:
@@ -156,7 +174,13 @@ class Planner:
                 f"The model was judged with --bid-points {card.bid_points}, so what it gains with "
                 f"{self.options.bid_points} has not been measured.",
             )
-        result, merit = self.as_plan(candidate, "surrogate"), card.merit
+        result, merit = self.as_plan(candidate, "surrogate"), card.proof or card.merit
+        unproven = bool(merit and not merit.exact and not card.proof)
+        if unproven:
+            warnings += (
+                "The model has no proof: its gain was measured only on the members that chose it. "
+                "Train it again with `dvc repro`.",
+            )
         if merit and not beats(merit.gain_eur, merit.low_eur, curves=curves):
             why = f"the model's bids {_shortfall(merit.gain_eur)} when it was trained"
             if self.options.fall_back:
@@ -166,7 +190,12 @@ class Planner:
             else:
                 warnings += (f"These bids are not proven: {why}.",)
         trained_eur = (merit.gain_eur, merit.low_eur, merit.high_eur) if merit else None
-        return replace(result, trained_gain_eur=trained_eur, warnings=result.warnings + warnings)
+        return replace(
+            result,
+            trained_gain_eur=trained_eur,
+            trained_gain_biased=unproven or bool(merit and merit.shared),
+            warnings=result.warnings + warnings,
+        )
 
     def whole(self) -> Plan:
         """Refine on every scenario until the gap closes; the result needs no hold-out."""
@@ -186,9 +215,10 @@ class Planner:
             other = self.solve_extensive(scenarios.whole_set(case))
             status, bound_eur = other.status, other.bound_eur
             if (better := judge.gain(other.settled, foresight)).gain_eur > gain.gain_eur:
-                settled, gain = other.settled, better
+                settled, gain, bids = other.settled, better, other.found
         self._count(judge.pool.solves, judge.pool.solver_seconds)
-        candidate = Candidate(settled, status, gain.deterministic_eur + gain.gain_eur, bound_eur)
+        objective = gain.deterministic_eur + gain.gain_eur
+        candidate = Candidate(settled, status, objective, bound_eur, bids)
         return self.judged(candidate, gain, gain.deterministic_eur)
 
     def held_out(self) -> Plan:
@@ -205,16 +235,16 @@ class Planner:
         count = min(max(*held.shape, LEAST_CHECKED), MOST_CHECKED)
         judge = self._judge(Sample.drawn(held, count, options.seed, seen=learning))
         self.progress("Checking the bids", 1, 2)
-        gain = judge.gain(candidate.settled)
+        candidate, gain = self.checked(candidate, pieces, judge.gain)
         self.progress("Checking the bids", 2, 2)
         self._count(judge.pool.solves, judge.pool.solver_seconds)
         return self.judged(candidate, gain, self._predicted_eur(self.baseline, pieces))
 
     def judged(self, candidate: Candidate, gain: Gain, baseline_eur: float) -> Plan:
-        """The candidate if it beats the deterministic bids, or else those."""
+        """Return the plan of the candidate if it beats the deterministic bids, or else theirs."""
         result = self.as_plan(candidate, "surrogate")
         warnings: tuple[str, ...] = ()
-        if not beats(gain.gain_eur, gain.low_eur, curves=candidate.settled.bids.has_curves):
+        if not beats(gain.gain_eur, gain.low_eur, curves=candidate.found.has_curves):
             where = "all" if gain.exact else "held-out" if gain.held_out else "sampled"
             why = f"the stochastic ones {_shortfall(gain.gain_eur)} on {where} scenarios"
             if self.options.fall_back:
@@ -231,6 +261,7 @@ class Planner:
     def fallen_back(
         self, method: str, why: str, objective: float | None = None, status: Status | None = None
     ) -> Plan:
+        """Return the deterministic plan in the name of another method, and warn why."""
         result = self.deterministic()
         if status is not None and status != Status.OPTIMAL and not result.violations:
             result = replace(result, status=status.value)
@@ -243,9 +274,25 @@ class Planner:
         )
 
     def as_plan(self, candidate: Candidate, method: str) -> Plan:
+        """Return the plan of a candidate, without judging it."""
         objective, bound = candidate.objective_eur, candidate.bound_eur
         gap = max(bound - objective, 0) / max(abs(bound), 1)
         return self.first.plan(candidate.settled, method, candidate.status, objective, gap)
+
+    def _shrunk(self, candidate: Candidate, pieces: Pieces, share: float) -> Candidate:
+        """Keep a share of the way from the deterministic bids to a candidate's curves."""
+        found, case = candidate.found, self.case
+        if share >= 1 or not found.has_curves:
+            return candidate
+        base_mw = self.baseline.bids.cleared_mw(case.grid.delivery_means(case.prices.reference))
+        pairs = zip(base_mw, found.power_mw, strict=True)
+        nearer = replace(found, power_mw=tuple(base + share * (own - base) for base, own in pairs))
+        bids = on_ticks(nearer, case.situation.market)
+        settled = self.first.settle(bids, candidate.settled.solution.values) or self.baseline
+        objective = self._predicted_eur(settled, pieces)
+        # The gap stays that of the solve: what the shrinking gives up is a choice.
+        bound_eur = candidate.bound_eur - candidate.objective_eur + objective
+        return Candidate(settled, candidate.status, objective, bound_eur, bids)
 
     def _settle(self, bidding: Bidding, solution: Solution) -> Settled:
         if not solution.found:

@@ -110,7 +110,8 @@ def gain_answer(plan: Plan) -> Answer:
             )
         return Answer(question, "Nothing", detail, "doubt" if plan.fell_back else "plain")
     if gain is None and plan.trained_gain_eur:
-        return Answer(question, "Not measured today", _trained(*plan.trained_gain_eur))
+        told = _trained(*plan.trained_gain_eur, biased=plan.trained_gain_biased)
+        return Answer(question, "Not measured today", told)
     if gain is None:
         detail = (
             "This run did not compare the bids with the deterministic ones. "
@@ -118,12 +119,19 @@ def gain_answer(plan: Plan) -> Answer:
         )
         return Answer(question, "Not measured", detail)
     detail = f"{number(gain.percent, 3, signed=True)} % on {OBJECTIVE}. {certainty(gain)}"
+    if gain.kept_share < 1:
+        detail += (
+            f" To limit the risk, the curves go only {number(100 * gain.kept_share)} % as far from "
+            "the deterministic bids as first found."
+        )
     shown = tone(min(gain.low_eur, 0) if gain.shared else gain.low_eur, gain.high_eur)
     return Answer(question, eur(gain.gain_eur, signed=True), detail, shown)
 
 
-def _trained(gain_eur: float, low_eur: float, high_eur: float) -> str:
+def _trained(gain_eur: float, low_eur: float, high_eur: float, *, biased: bool) -> str:
     told = f"When trained, the model's bids measured {eur(gain_eur, signed=True)} on {OBJECTIVE}."
+    if biased:
+        return f"{told} That flatters them, as the same members helped to choose the model."
     if high_eur <= low_eur:
         return told
     return (

@@ -1,5 +1,7 @@
 """The stage that tunes one family of surrogates on the data set (§4)."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from headrace.case.base import Progress
@@ -8,12 +10,13 @@ from headrace.files.documents.datasets import load_dataset
 from headrace.files.documents.models import model_bytes
 from headrace.files.writing.atomic import write_folder
 from headrace.files.writing.spreadsheets import csv_text
+from headrace.planner.assessment import proven
 from headrace.planner.training import Trainer
 from headrace.report.figures import fitting
 from headrace.report.figures.canvas import pictures
 from headrace.study import layout
 from headrace.study.handover import json_text
-from headrace.study.loading import held_out_sample, learning_case, with_history_notes
+from headrace.study.loading import held_out_sample, learning_case, resumable, with_history_notes
 from headrace.study.metrics import Search, trial_metrics
 from headrace.study.params import load_params
 
@@ -27,6 +30,9 @@ def run(progress: Progress, family: str) -> None:
     choosing = held_out_sample("choosing", case, params.training.choosing_scenarios, options.seed)
     trainer = Trainer(case, choosing, dataset, options, progress)
     trained = trainer.train(family, getattr(params.training, family))
+    proof = held_out_sample("proof", case, params.assessment.scenarios, options.seed)
+    with resumable(f"prove-{family}", params, progress) as compute:
+        trained = replace(trained, model=proven(trainer.planner, proof, trained.model, compute))
     kept = {name: reduction.kept for name, reduction in trained.reductions.items()}
     figures = {
         "figure-08-prediction-errors": fitting.prediction_errors(trained),

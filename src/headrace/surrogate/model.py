@@ -89,6 +89,13 @@ class Merit(Frozen):
     gain_percent: float
     scenarios: int
     held_out: bool
+    shared: tuple[str, ...] = ()
+    kept_share: float = 1.0
+
+    @property
+    def exact(self) -> bool:
+        """Whether every scenario of the case was solved."""
+        return not self.held_out and not self.shared
 
     @classmethod
     def of(cls, gain: Gain) -> Self:
@@ -99,6 +106,8 @@ class Merit(Frozen):
             gain_percent=gain.percent,
             scenarios=len(gain.revenues_eur),
             held_out=gain.held_out,
+            shared=gain.shared,
+            kept_share=gain.kept_share,
         )
 
 
@@ -113,6 +122,9 @@ class Card(Frozen):
     scores: Scores | None = None
     """On points that neither the fit nor the search saw."""
     merit: Merit | None = None
+    """On the members that choose among trials and families, so it flatters the winner."""
+    proof: Merit | None = None
+    """On members that took no part in any choice. Models of release 0.1.0 have none."""
     notes: tuple[str, ...] = ()
 
 
@@ -135,12 +147,14 @@ class Envelope:
             for one in case.ensembles.values()
         ]
         market = case.situation.market
+        # Costs of 0 are left out, as in the models that were stored before there were any.
+        costs = [market.surplus_cost_eur_mwh, market.shortfall_cost_eur_mwh]
         limits = [limit.model_dump_json() for state in case.states for limit in state.limits]
         return cls(
             np.concatenate([part.min(axis=0) for part in means]),
             np.concatenate([part.max(axis=0) for part in means]),
             np.array([state.volume_hm3 for state in case.states]),
-            np.array([market.surplus_penalty, market.shortfall_penalty]),
+            np.array([market.surplus_penalty, market.shortfall_penalty, *(costs * any(costs))]),
             hashlib.sha256(" ".join(limits).encode()).hexdigest()[:16],
         )
 

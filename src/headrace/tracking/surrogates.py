@@ -45,7 +45,7 @@ def version_tags(card: Card) -> dict[str, str]:
 def description(card: Card) -> str:
     """Say what a model was trained for and what it gained, in words."""
     assert card.scores and card.merit
-    purpose, scores, merit = card.purpose, card.scores, card.merit
+    purpose, scores, merit = card.purpose, card.scores, card.proof or card.merit
     bids = f"curves of {card.bid_points} points" if card.bid_points > 1 else "fixed quantities"
     sample = f"{merit.scenarios} held-out" if merit.held_out else str(merit.scenarios)
     lines = [

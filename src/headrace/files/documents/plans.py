@@ -79,7 +79,7 @@ def plan_record(plan: Plan) -> dict[str, Any]:
         "solves": int(plan.solves),
         "reference_weight": plan.case.situation.reference_weight,
         "gain": _gain_record(plan.gain) if plan.gain else None,
-        "trained_gain": _trained_record(plan.trained_gain_eur) if plan.trained_gain_eur else None,
+        "trained_gain": _trained_record(plan),
         "fell_back": plan.fell_back,
         "violations": [str(violation) for violation in plan.violations],
         "warnings": list(plan.warnings),
@@ -94,13 +94,15 @@ def _gain_record(gain: Gain) -> dict[str, Any]:
         "scenarios": len(gain.revenues_eur),
         "held_out": gain.held_out,
         "penalised": gain.penalised,
+        "kept_share": json_number(gain.kept_share),
     }
 
 
-def _trained_record(amounts_eur: tuple[float, float, float]) -> dict[str, float | None]:
-    return dict(
-        zip(("gain_eur", "low_eur", "high_eur"), map(json_number, amounts_eur), strict=True)
-    )
+def _trained_record(plan: Plan) -> dict[str, Any] | None:
+    if plan.trained_gain_eur is None:
+        return None
+    amounts = zip(("gain_eur", "low_eur", "high_eur"), plan.trained_gain_eur, strict=True)
+    return {name: json_number(eur) for name, eur in amounts} | {"biased": plan.trained_gain_biased}
 
 
 def evaluation_record(

@@ -159,7 +159,8 @@ def fit_learned(case: Case, response: Response, learning: Dataset, slack_share: 
     # Far from the best quantity a MW costs the whole penalty, so only the share of it that is
     # due from the first MW on is learned. It is the same on both sides, which keeps the optimum
     # at the quantile that the two penalties give.
-    full = case.grid.period_hours * np.array([market.surplus_penalty, market.shortfall_penalty])
+    usual = np.maximum(np.abs(case.grid.delivery_means(case.prices.members)).mean(), 1.0)
+    full = case.grid.period_hours * np.array(market.imbalance_costs_eur_mwh(usual)) / usual
     near, far = hinges[:, ::2] @ full, hinges[:, 1::2] @ full
     target, extra = (_unexplained(case, scenarios, y) for y in (learning.q_eur + far, near - far))
     share = float(np.clip(-(target @ extra) / max(float(extra @ extra), 1e-9), 0.1, 1))
