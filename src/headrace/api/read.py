@@ -16,14 +16,22 @@ from headrace.files.series.single import load_series
 def read(file: PathLike, **options: Any) -> pd.DataFrame:
     """Read a series as Headrace understands it: `time, value`, in EUR/MWh, m³/s or MW.
 
-    What was doubtful in the file is in the table's `attrs["warnings"]`.
+    The table's `attrs["understood"]` tells how the file was read, and `attrs["warnings"]` what
+    was doubtful in it.
     """
     asked = checked(ReadOptions, options)
+    understood: list[str] = []
     series, warnings = load_series(
-        Path(file), asked.timezone, asked.column, asked.member, fill_gaps=asked.fill_gaps
+        Path(file),
+        asked.timezone,
+        asked.column,
+        asked.member,
+        fill_gaps=asked.fill_gaps,
+        understood=understood,
     )
     table = pd.DataFrame(
         {"time": local_times(series.starts_s, asked.timezone), "value": series.values}
     )
     table.attrs["warnings"] = list(warnings)
+    table.attrs["understood"] = understood
     return table

@@ -4,8 +4,11 @@ MB = 1_000_000
 
 TABLE_BYTES = 500 * MB
 WORKBOOK_BYTES = 200 * MB
-"""Once unpacked."""
+"""Once unpacked; any zip archive too."""
 XML_BYTES = 100 * MB
+"""JSON too."""
+JSON_FIELDS = 1_000
+"""In one record."""
 YAML_BYTES = 20 * MB
 YAML_VALUES = 1_000_000
 """Counted with every alias expanded."""

@@ -55,7 +55,7 @@ def test_the_old_export_has_an_empty_row_for_the_skipped_hour(read):
     found = read(OLD + rows, timezone="UTC")
     assert found.times == ["2023-03-26T01:00+01:00", "2023-03-26T03:00+02:00"]
     assert (found.values, found.warnings) == ([5.5, 6.5], "")
-    with pytest.raises(InputError, match="line 2: the price is in 'PLN'"):
+    with pytest.raises(InputError, match="is in 'PLN', by its column of currencies"):
         read(OLD + rows.replace("EUR", "PLN"))
 
 

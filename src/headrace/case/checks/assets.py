@@ -17,7 +17,6 @@ KINDS = tuple(
     for kind, field in Cascade.model_fields.items()
     if any("name" in getattr(item, "model_fields", ()) for item in get_args(field.annotation))
 )
-_RESERVED = ("time", "member", "members", "membre", "scenario")
 
 
 def asset_names(draft: Draft[Cascade]) -> Names:
@@ -54,8 +53,6 @@ def _check_names(draft: Draft[Cascade], cascade: Cascade) -> None:
             key, name = (kind, position, "name"), asset.name
             if name in seen:
                 draft.problem(key, f"{quoted(name)} is used twice. Give each its own name.")
-            elif fold(name) in _RESERVED:
-                draft.problem(key, f"{quoted(name)} names a column of every series. Rename it.")
             elif name != name.strip() or any(character < " " for character in name):
                 draft.problem(key, f"{quoted(name)} has stray spaces or line ends. Remove them.")
             seen.add(name)

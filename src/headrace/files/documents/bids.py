@@ -17,7 +17,8 @@ from headrace.files.tables.formats import read_table
 from headrace.files.tables.numbers import parse_numbers, read_numbers
 from headrace.files.tables.table import Table, matches
 from headrace.files.tables.units import Kind, split_unit
-from headrace.files.times.stamps import Stamps, TimeColumns, read_stamps, without_footer
+from headrace.files.times.columns import TimeColumns
+from headrace.files.times.stamps import Stamps, read_stamps, without_footer
 
 _FALL_TOLERANCE_MW = 1e-6
 _QUANTITY_NAMES = ("power", "bid", "quantity")
@@ -37,7 +38,7 @@ def load_bids(path: Path, grid: TimeGrid, findings: Findings | None = None) -> B
     stamps = read_stamps(table, times, ZoneInfo(grid.timezone), findings, int(edges[0]))
     stamps.refuse_skipped(table, np.ones(len(table), dtype=bool))
     rows, prices, powers = _points(table, findings)
-    instants = _instants(stamps, rows, prices)
+    instants = _instants(stamps, rows, prices) - 60 * grid.period_minutes * stamps.ending
     with findings.collecting():
         _refuse_other_times(table, rows[~np.isin(instants, edges[:-1])], stamps, grid)
     findings.problems += _missing_periods(path, instants, grid)
@@ -85,7 +86,7 @@ def _points(table: Table, findings: Findings) -> tuple[Ints, Floats, Floats]:
 
 def _factor(table: Table, column: int, kind: Kind) -> float:
     unit = split_unit(table.header[column])[1]
-    if unit and unit.kind != kind:
+    if unit and (unit.kind != kind or unit.foreign):
         raise InputError(
             f"{table.path}: {quoted(table.header[column])} is in {unit.text!r}. "
             f"Give it in {kind.value}."

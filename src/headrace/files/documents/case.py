@@ -1,5 +1,6 @@
 """Read the folder of a case, with all its problems at once, and write it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -134,7 +135,7 @@ class _SeriesFiles:
     def _single(self, kind: Uncertain) -> Ensemble | None:
         source = self._open(kind.file)
         how = f"Name the one to use {kind.name!r}, or 'reference' if the others are its members."
-        offers = one_series(source, None, how, self.findings)
+        offers = one_series(source, None, how, self.findings, Kind(kind.unit))
         found = self.stepper.ensemble(source, offers, [offers[0].name], Kind(kind.unit))
         if found is None or self.grid is None:
             return None
@@ -144,7 +145,7 @@ class _SeriesFiles:
         return Ensemble(found.reference[0], found.members[:, 0], found.names)
 
     def _by_asset(self, kind: Uncertain, names: list[str]) -> Ensemble | None:
-        source = self._open(kind.file)
+        source = self._open(kind.file, names)
         if self.river is None or not names:
             return None
         offers = named_series(source, names, self.findings)
@@ -172,6 +173,6 @@ class _SeriesFiles:
             raise InputError(f"{path}: has members, but a position is known. Keep the reference.")
         return found
 
-    def _open(self, stem: str) -> Source:
+    def _open(self, stem: str, names: Sequence[str] = ()) -> Source:
         path = require(self.folder, stem, TABLES, self.findings)
-        return Source(path, self.reading, self.findings)
+        return Source(path, self.reading, self.findings, names)

@@ -1,26 +1,19 @@
 """Read and write the drivers of records: series of any name and unit that help the forecasts."""
 
-from dataclasses import replace
-
 from headrace.case.findings import Findings
 from headrace.case.names import listed
 from headrace.case.series import Series
 from headrace.files.documents.record_sources import Origin
 from headrace.files.series.csv_output import series_csv
-from headrace.files.series.reader import Offer, Source
+from headrace.files.series.reader import Source
 from headrace.files.tables.numbers import NO_VALUE
 from headrace.files.tables.table import matches
-
-
-def in_any_unit(source: Source, offer: Offer) -> Offer:
-    """Let a series pass whose unit Headrace does not convert, such as mm or °C."""
-    unit = source.unit(offer)
-    return replace(offer, unit_label="") if unit and unit.kind is None else offer
+from headrace.files.tables.units import Kind
 
 
 def read_drivers(source: Source, findings: Findings) -> dict[str, Series]:
     """Read every numeric column of a file, by its header."""
-    offers = [in_any_unit(source, one) for one in source.offers if source.holds_numbers(one)]
+    offers = [one for one in source.offers if source.holds_numbers(one)]
     names = {offer.name for offer in offers}
     words = [
         offer.name
@@ -30,7 +23,7 @@ def read_drivers(source: Source, findings: Findings) -> dict[str, Series]:
     ]
     if words:
         findings.doubts.append(f"{source.path}: not numbers, so not read: {listed(words)}.")
-    tracks = source.tracks(offers, None) if offers else []
+    tracks = source.tracks(offers, Kind.ANY) if offers else []
     return {offer.name: track.series for offer, track in zip(offers, tracks, strict=True)}
 
 

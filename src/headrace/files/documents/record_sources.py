@@ -44,6 +44,8 @@ class Sources(Frozen):
     """IANA name of the zone of the market's days, and of times written without an offset."""
     note: str | None = None
     """What in the records is generated or modelled. Shown with every result."""
+    rates_per_eur: dict[str, Annotated[float, Field(ge=1e-6)]] = Field(default_factory=dict)
+    """By its code, how much of a foreign currency makes one euro, such as `{NOK: 11.5}`."""
     prices: Origin | None = None
     """The day-ahead prices, in place of `prices.csv`."""
     imbalance_prices: Origin | None = None
@@ -60,3 +62,11 @@ class Sources(Frozen):
     """By any name, a gauge or measured weather. They add to `drivers_past.csv`."""
     country: Annotated[str, AfterValidator(_known_country)] | None = None
     """Whose public holidays the forecasts heed, such as FR; by default the time zone's country."""
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """The columns that the plants and farms ask for, in whichever file."""
+        lists = (*self.inflows.values(), *self.generation.values())
+        return tuple(
+            dict.fromkeys(one.column for origins in lists for one in origins if one.column)
+        )

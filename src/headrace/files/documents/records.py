@@ -14,7 +14,7 @@ from headrace.case.records import Records
 from headrace.case.series import Series
 from headrace.case.zones import zone_problem
 from headrace.files.documents.cascade import River, read_river
-from headrace.files.documents.drivers import driver_files, in_any_unit, read_drivers
+from headrace.files.documents.drivers import driver_files, read_drivers
 from headrace.files.documents.history import history_files, read_history
 from headrace.files.documents.record_sources import Origin, Sources
 from headrace.files.documents.yaml_file import Document, read_document, yaml_text
@@ -26,13 +26,14 @@ from headrace.files.series.ordering import Reading
 from headrace.files.series.plausibility import flow_doubts, price_doubts
 from headrace.files.series.reader import Offer, Source
 from headrace.files.series.single import of_member
+from headrace.files.tables.entsoe_xml import SHORTFALL, SURPLUS
 from headrace.files.tables.text import TABLES, YAMLS, find, require, require_folder
 from headrace.files.tables.units import Kind
 from headrace.files.tables.yaml_tree import Keys
 from headrace.files.writing.atomic import write_folder
 
 _CHOOSE = "Name one as 'column' in records.yaml."
-SIDES = ("surplus_price_eur_mwh", "shortfall_price_eur_mwh")
+SIDES = (SURPLUS, SHORTFALL)
 OPTIONAL = ("generation", "history", "imbalance_prices", "intraday_prices")
 DRIVERS = ("drivers_ahead", "drivers_past")
 
@@ -94,7 +95,7 @@ class _Reader:
     sources: Sources
     fill_gaps: bool
     findings: Findings
-    opened: dict[tuple[Path, str], Source] = field(default_factory=dict)
+    opened: dict[tuple[Path, str, tuple[str, ...]], Source] = field(default_factory=dict)
     """One gauge often feeds several plants."""
 
     def records(self, river: River | None) -> Records | None:
@@ -167,7 +168,7 @@ class _Reader:
         sides: dict[str, list[Track]] = {name: [] for name in SIDES}
         for path in self._paths(origin, ("imbalance_prices",)):
             source, local = self._open(path, origin.timezone), Findings(doubts=self.findings.doubts)
-            offers = named_series(source, SIDES, local)
+            offers = named_series(source, SIDES, local, within=origin.column)
             local.raise_problems()
             _refuse_members(source, offers)
             for offer, track in zip(offers, source.tracks(offers, Kind.PRICE), strict=True):
@@ -207,13 +208,13 @@ class _Reader:
                 found = read_drivers(source, self.findings)
         for key, origins in getattr(self.sources, stem).items():
             with self.findings.collecting():
-                found[key] = summed([self._origin(one, (stem, key), None) for one in origins])
+                found[key] = summed([self._origin(one, (stem, key), Kind.ANY) for one in origins])
         return found
 
     def _columns(
         self, stem: str, names: list[str], mapped: list[str], kind: Kind
     ) -> dict[str, Series]:
-        source = self._open(require(self.folder, stem, TABLES, self.findings), None)
+        source = self._open(require(self.folder, stem, TABLES, self.findings), None, tuple(names))
         offers = named_series(source, names, self.findings, tolerated=mapped)
         _refuse_members(source, offers)
         tracks = source.tracks(offers, kind) if offers else []
@@ -222,17 +223,17 @@ class _Reader:
             for offer, track in zip(offers, tracks, strict=True)
         }
 
-    def _origin(self, origin: Origin, key: Key, kind: Kind | None) -> Series:
+    def _origin(self, origin: Origin, key: Key, kind: Kind) -> Series:
         if origin.timezone and (problem := zone_problem(origin.timezone)):
             raise InputError(f"{self.document.place(key)}: {problem}")
         tracks, local = [], Findings()
         for path in self._paths(origin, key):
             with local.collecting():
-                source = self._open(path, origin.timezone)
-                offers = one_series(source, origin.column, _CHOOSE, self.findings)
+                source = self._open(path, origin.timezone, self.sources.columns)
+                offers = one_series(source, origin.column, _CHOOSE, self.findings, kind)
                 _refuse_members(source, offers)
                 offer = of_member(source, offers, REFERENCE)
-                tracks += source.tracks([offer if kind else in_any_unit(source, offer)], kind)
+                tracks += source.tracks([offer], kind)
         local.raise_problems()
         series = joined(tracks, self.sources.timezone)
         return replace(series, values=origin.scale * series.values)
@@ -252,11 +253,12 @@ class _Reader:
             paths += [self.folder / one for one in names]
         return list(dict.fromkeys(paths))
 
-    def _open(self, path: Path, timezone: str | None) -> Source:
+    def _open(self, path: Path, timezone: str | None, names: tuple[str, ...] = ()) -> Source:
         zone = timezone or self.sources.timezone
-        if (path, zone) not in self.opened:
-            self.opened[path, zone] = Source(path, Reading(zone), self.findings)
-        return self.opened[path, zone]
+        if (path, zone, names) not in self.opened:
+            reading = Reading(zone, rates_per_eur=self.sources.rates_per_eur)
+            self.opened[path, zone, names] = Source(path, reading, self.findings, names)
+        return self.opened[path, zone, names]
 
     def _finished(self, series: Series, place: object) -> Series:
         if not len(series.values):

@@ -1,6 +1,7 @@
 """Rows in any order, turned into intervals that follow each other."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from headrace.case.findings import MOST_OF_A_KIND, Findings, first_few
 from headrace.case.grid import iso_time
 from headrace.files.series.numbered import Track
 from headrace.files.tables.table import Table
-from headrace.files.times.intervals import Intervals, infer_ends
+from headrace.files.times.intervals import Intervals, infer_ends, infer_starts
 from headrace.files.times.stamps import Stamps
 
 
@@ -23,9 +24,13 @@ class Reading:
     """How long a value holds that has no neighbour."""
     near_s: int | None = None
     """An instant that the file should hold."""
+    rates_per_eur: Mapping[str, float] = field(default_factory=dict)
+    """By its code, how much of a foreign currency makes one euro."""
 
 
 class Sorter:
+    """Turns the rows of one table into tracks."""
+
     def __init__(self, table: Table, stamps: Stamps, reading: Reading, findings: Findings) -> None:
         self._table, self._stamps, self._reading, self._findings = table, stamps, reading, findings
         # Members nearly always share their stamps.
@@ -44,7 +49,12 @@ class Sorter:
         starts = stamps.instants_s(rows)
         order = np.argsort(starts, kind="stable")
         starts, rows, values = self._once_each(starts[order], rows[order], values[:, order])
-        ends, lines = self._ends_of(starts, rows), table.lines[rows]
+        if stamps.ending:
+            ends = starts
+            starts = infer_starts(ends, stamps.zone, self._reading.lone_s, stamps.dated)
+        else:
+            ends = self._ends_of(starts, rows)
+        lines = table.lines[rows]
         return [Track(table.path, table.row_word, starts, ends, row, lines) for row in values]
 
     def _once_each(self, starts_s: Ints, rows: Ints, values: Floats) -> tuple[Ints, Ints, Floats]:

@@ -13,6 +13,7 @@ _TIMES_THE_TURBINES = 30
 
 
 def price_doubts(prices: Series, place: object, timezone: str) -> list[str]:
+    """Warnings of prices that look unpublished, or in another unit."""
     values, doubts = prices.values, []
     if not len(values):
         return []
@@ -39,6 +40,7 @@ def price_doubts(prices: Series, place: object, timezone: str) -> list[str]:
 
 
 def flow_doubts(flows: Series, place: object, timezone: str, plant: Plant | None) -> list[str]:
+    """Warnings of flows that look like L/s, or are negative."""
     values, doubts = flows.values, []
     if not len(values):
         return []

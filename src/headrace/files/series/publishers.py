@@ -1,130 +1,156 @@
-"""What the downloads of known publishers mean by their columns."""
+"""The layout of each known publisher's download: one entry each in `PUBLISHERS`."""
 
-from dataclasses import dataclass, replace
-from datetime import timedelta, timezone, tzinfo
-from zoneinfo import ZoneInfo
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 
-import numpy as np
-import pyarrow.compute as pc
-
-from headrace.case.errors import InputError
 from headrace.case.findings import Findings
-from headrace.case.names import fold, listed, quoted
 from headrace.case.zones import CENTRAL_EUROPE
-from headrace.files.tables.header import bare
-from headrace.files.tables.table import Table, distinct, flags, matches
+from headrace.files.series import tidying
+from headrace.files.tables.entsoe_xml import SHORTFALL, SURPLUS
+from headrace.files.tables.table import Table
 
 
-@dataclass(frozen=True, eq=False)
-class Layout:
-    table: Table
-    """The rows that matter."""
-    value: int | None = None
-    """The one column of values, where the publisher is known."""
-    asset: int | None = None
-    """The column that names each row's gauge, area or plant."""
-    unit: int | str | None = None
-    """The unit, or the column that gives it."""
-    zone: tzinfo | None = None
+@dataclass(frozen=True)
+class Publisher:
+    """How to recognise a download, and what the file itself leaves unsaid.
+
+    A column is given by its header in lower case, without spaces, signs, accents, remarks in
+    brackets or a zone. `a|b` means `a`, or else `b`.
+    """
+
+    name: str
+    columns: tuple[str, ...] = ()
+    """Columns that the file has, all of them."""
+    title: str = ""
+    """A pattern that its titles match."""
+    header: tuple[str, ...] = ()
+    """The names of the columns, if the file has no header."""
+    rename: Mapping[str, str] = field(default_factory=dict)
+    """New names by a pattern of the whole header. The first that matches counts; "" drops it."""
+    tidy: Callable[[Table, Findings], Table] | None = None
+    """For what the other fields cannot say, such as rows to leave out."""
+    value: str = ""
+    """The one column of values."""
+    series: str = ""
+    """The column that names each row's gauge or area."""
+    unit: str = ""
+    unit_column: str = ""
+    zone: str = ""
+    """The zone of times for which the file states none."""
     day_first: bool = False
+    decimal_point: bool = False
+    """Whether it writes decimal points even between semicolons."""
+    missing: tuple[str, ...] = ()
+    """What it writes in place of a value."""
+    caution: str = ""
+    """A warning that each of its files draws."""
 
 
-def recognise(table: Table, findings: Findings) -> Layout:
-    for publisher in (_entsoe, _smard, _foen, _hubeau):
-        if layout := publisher(table, findings):
-            return layout
-    asset = table.named("plant", "farm", "station", "gauge", "area")
-    numeric = asset is not None and matches(table.columns[asset], r"^[-\d.,]*$").all()
-    if numeric and table.named("value", "valeur", "wert") is None:
-        asset = None  # A plant that happens to bear that name.
-    return Layout(table, asset=asset, unit=table.named("unit", "einheit", "unite"))
+_IMBALANCE = r"(?:generation / )?(?:{}) ?imbalance ?price"
+_IN_EUROS, _IN_OTHER = r" ?(\[(EUR|Currency)/MWh\].*)?", r" ?([(\[].*?[)\]]).*"
+_ENTSOE_AREA = "area|areamapcode|mapcode|areadisplayname|areacode"
 
-
-def _entsoe(table: Table, findings: Findings) -> Layout | None:
-    names = [bare(name) for name in table.header]
-    if table.row_word == "point":  # Only the XML documents have points for rows.
-        table = _main_auction(table, findings)
-        return Layout(table, table.named("price"), table.named("area"), table.named("unit"))
-    prices = [at for at, name in enumerate(names) if name in ("dayaheadprice", "price")]
-    if "mtu" not in names or not prices:
-        return None
-    if (currency := table.named("currency")) is not None:
-        cells = table.columns[currency]
-        table.refuse(
-            ~matches(cells, "^(eur|€|)$"),
-            lambda row: f"the price is in {quoted(cells[row].as_py())}. Convert it to EUR/MWh.",
-        )
-    return Layout(_main_auction(table, findings), prices[0], table.named("area"), day_first=True)
-
-
-def _main_auction(table: Table, findings: Findings) -> Table:
-    """Germany and Austria list EXAA's earlier auction as sequence 2; the coupled market is 1."""
-    if (column := table.named("sequence")) is None:
-        return table
-    other = matches(table.columns[column], r"^(sequence\W*)*[2-9]$")
-    if other.all():
-        findings.doubts.append(
-            f"{table.path}: has no sequence 1, so these may not be the coupled market's prices."
-        )
-        return table
-    if other.any():
-        findings.doubts.append(f"{table.path}: only sequence 1, the coupled market, is read.")
-    return table.keep(~other)
-
-
-def _smard(table: Table, findings: Findings) -> Layout | None:
-    if table.named("datumvon", "startdate") is None:
-        return None
-    if not any(fold(name).endswith(("auflosungen", "resolutions")) for name in table.header):
-        return None
-    return Layout(table, zone=ZoneInfo(CENTRAL_EUROPE))
-
-
-def _foen(table: Table, findings: Findings) -> Layout | None:
-    value, stamp = table.named("wert"), table.named("zeitstempel")
-    parameter = table.named("parameter")
-    if value is None or stamp is None or parameter is None:
-        return None
-    table = _flows_only(table, parameter, "^(abfluss|d[eé]bit|portata)")
-    # The office keeps winter time all year. Its daily means are taken as local days all the same.
-    daily = matches(table.columns[stamp], r"^\S+( 0?0:00(:00)?)?$").all()
-    zone = None if daily else timezone(timedelta(hours=1))
-    # It writes decimal points between semicolons.
-    table = replace(table, delimiter="")
-    return Layout(
-        table, value, table.named("stationsnummer"), table.named("parametereinheit"), zone
-    )
-
-
-def _hubeau(table: Table, findings: Findings) -> Layout | None:
-    value = table.named("resultatobselab", "resultatobs")
-    if value is None:
-        return None
-    if (quantity := table.named("grandeurhydroelab", "grandeurhydro")) is not None:
-        table = _flows_only(table, quantity, "^q(mn?j)?$")
-    station, site = table.named("codestation"), table.named("codesite")
-    if station is not None and site is not None:
-        table = _stations_first(table, station, site)
-    zone = timezone(timedelta(0)) if table.named("dateobs") is not None else None
-    asset = site if station is None else station
-    return Layout(replace(table, delimiter=""), value, asset, "L/s", zone)
-
-
-def _stations_first(table: Table, station: int, site: int) -> Table:
-    """A site's rows repeat those of its station, so they count only where it has none."""
-    stations, sites = table.columns[station], table.columns[site]
-    of_site = matches(stations, "^$")
-    repeated = of_site & flags(pc.is_in(sites, sites.filter(~of_site)))
-    columns = [*table.columns]
-    columns[station] = pc.if_else(of_site, sites, stations)
-    return replace(table, columns=columns).keep(~repeated)
-
-
-def _flows_only(table: Table, column: int, pattern: str) -> Table:
-    flows = matches(table.columns[column], pattern)
-    if not np.any(flows):
-        raise InputError(
-            f"{table.path}: holds {listed(distinct(table.columns[column])[0])}, which is not a "
-            "mean discharge by the day or finer. Download that."
-        )
-    return table.keep(flows)
+PUBLISHERS = [
+    Publisher(
+        "ENTSO-E imbalance prices",
+        columns=(
+            "imbalancesettlementperiod|balancingtimeunit|datetime|mtu|isp",
+            "positiveimbalanceprice|(generation)?imbalanceprice",
+        ),
+        rename={
+            _IMBALANCE.format(r"\+|positive") + _IN_EUROS: SURPLUS,
+            _IMBALANCE.format("-|negative") + _IN_EUROS: SHORTFALL,
+            _IMBALANCE.format(r"\+|positive") + _IN_OTHER: r"surplus_price \1",
+            _IMBALANCE.format("-|negative") + _IN_OTHER: r"shortfall_price \1",
+            ".*(scarcity|incentive|neutrality|total imbalance|consumption /).*": "",
+        },
+        series=_ENTSOE_AREA,
+        day_first=True,
+    ),
+    Publisher(
+        "ENTSO-E XML or File Library",
+        columns=("resolution|resolutioncode", _ENTSOE_AREA),
+        tidy=tidying.coupled_market,
+        value="price",
+        series=_ENTSOE_AREA,
+    ),
+    Publisher(
+        "ENTSO-E export",
+        columns=("mtu", "dayaheadprice|price"),
+        tidy=tidying.coupled_market,
+        value="dayaheadprice|price",
+        series="area",
+        day_first=True,
+    ),
+    Publisher("SMARD", ("datumvon|startdate", ".*auflosungen|.*resolutions"), zone=CENTRAL_EUROPE),
+    Publisher("Energinet", ("hourdk|timedk", "pricearea"), zone="Europe/Copenhagen"),
+    Publisher("Nord Pool Elspot", title="^elspot prices", zone=CENTRAL_EUROPE, day_first=True),
+    Publisher(
+        "Nord Pool Auction API",
+        columns=("marketprice", "currencycode", "areacode"),
+        tidy=tidying.final_prices,
+        value="marketprice",
+        series="areacode",
+    ),
+    Publisher(
+        "OMIE marginal prices",
+        title="^marginalpdbc",
+        header=("year", "month", "day", "period", "Portugal", "Spain (España)"),
+        unit="EUR/MWh",
+        zone="Europe/Madrid",
+        decimal_point=True,
+    ),
+    Publisher("OMIE", title="^omie - ", zone="Europe/Madrid", day_first=True),
+    Publisher(
+        "PSE",
+        columns=("dtime", "businessdate"),
+        rename={"dtime(_utc)?": r"\g<0> end"},
+        zone="Europe/Warsaw",
+    ),
+    Publisher(
+        "PJM",
+        columns=("datetimebeginning(ept)?", "pnodename"),
+        value="totallmpda|totallmprt",
+        series="pnodename",
+        caution="states no currency, so it is read as euros. PJM's is USD: convert it by 'scale'.",
+    ),
+    Publisher("NYISO", ("timestamp", "ptid", "lbmp"), zone="America/New_York", series="name"),
+    Publisher(
+        "Swiss FOEN",
+        columns=("wert", "zeitstempel", "parameter"),
+        tidy=tidying.foen_flows,
+        value="wert",
+        series="stationsnummer",
+        unit_column="parametereinheit",
+        decimal_point=True,
+    ),
+    Publisher(
+        "Swiss FOEN forecast",
+        title="abfluss- und wasserstandsvorhersage",
+        rename={r"H_\w+": r"\g<0> [m]"},
+    ),
+    Publisher(
+        "Hub'Eau",
+        columns=("resultatobselab|resultatobs",),
+        rename={"date_obs": "date_obs (UTC)"},
+        tidy=tidying.hubeau_flows,
+        value="resultatobselab|resultatobs",
+        series="codestation|codesite",
+        unit="L/s",
+        decimal_point=True,
+    ),
+    Publisher(
+        "USGS",
+        columns=("agencycd", "siteno"),
+        # Parameter 00060 is the discharge, and statistic 00003 a day's mean.
+        rename={
+            r"\d+_00060(_00003)?": r"\g<0> discharge [cfs]",
+            r"\d+_00065(_\d+)?": r"\g<0> gage height [ft]",
+            r"\d+_\d{5}\w*": "",
+        },
+        tidy=tidying.usgs_rows,
+        series="siteno",
+        missing=("Ice", "Eqp", "Ssn", "Dis", "Rat", "Bkw", "Mnt", "Fld", "***"),
+    ),
+    Publisher("WISKI (ZRXP)", title=r"^#.*\|\*\|", tidy=tidying.zrxp_statements),
+]

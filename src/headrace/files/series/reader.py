@@ -9,23 +9,20 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from headrace.case import sizes
-from headrace.case.base import Floats, Ints
+from headrace.case.base import Ints
 from headrace.case.ensemble import REFERENCE
 from headrace.case.errors import InputError
 from headrace.case.findings import Findings, first_few
-from headrace.case.names import fold, listed, quoted
+from headrace.case.names import fold
+from headrace.files.series.conversion import Converter
+from headrace.files.series.layout import layout_of
 from headrace.files.series.numbered import Track
 from headrace.files.series.ordering import Reading, Sorter
-from headrace.files.series.publishers import recognise
 from headrace.files.tables.formats import read_table
-from headrace.files.tables.numbers import NO_VALUE, read_numbers
-from headrace.files.tables.table import distinct, matches
-from headrace.files.tables.units import Kind, Unit, split_unit
-from headrace.files.times.stamps import Stamps, TimeColumns, read_stamps, without_footer
-
-MEMBER_NAMES = ("member", "members", "membre", "scenario")
-# What gauges write in place of a missing flow.
-_NO_READING = (-999, -9999, -99_999)
+from headrace.files.tables.numbers import holds_numbers, read_numbers
+from headrace.files.tables.table import distinct
+from headrace.files.tables.units import Kind, Unit
+from headrace.files.times.stamps import Stamps, read_stamps
 
 
 @dataclass(frozen=True)
@@ -43,35 +40,53 @@ class Offer:
 
 
 class Source:
-    """An opened file. `offers` lists its series, and `tracks` reads the values of some."""
+    """An opened file. `offers` lists its series, and `tracks` reads the values of some.
 
-    def __init__(self, path: Path, reading: Reading, findings: Findings) -> None:
+    `names` are series that it should hold, which may then be called anything, even `time`.
+    """
+
+    def __init__(
+        self, path: Path, reading: Reading, findings: Findings, names: Collection[str] = ()
+    ) -> None:
         self.path, self._reading, self._findings = path, reading, findings
-        self._layout = layout = recognise(read_table(path, findings), findings)
-        self._times = TimeColumns.of(layout.table)
-        self.table = without_footer(layout.table, self._times, findings)
-        self._member = self.table.named(*MEMBER_NAMES)
-        self.rows_name_series = layout.asset is not None
-        self.has_known_publisher = layout.value is not None
-        self.has_members = self._member is not None
+        self._layout = layout = layout_of(read_table(path, findings), names, findings)
+        self.table, self._member = layout.table, layout.member
+        self.publisher = layout.publisher.name
+        self.rows_name_series = layout.series is not None
+        self.has_members = layout.member is not None
+        self.notes: list[str] = []
+        """How the times and the values that were last read are understood."""
+        self._converter = Converter(layout, reading.rates_per_eur, findings, self.notes)
         self._groups: list[Ints] = []
         self.offers = self._list_offers()
 
     def holds_numbers(self, offer: Offer) -> bool:
         """Whether a column is a series, as against a remark or an empty column."""
-        cells = self.table.columns[offer.column]
-        number = r"^[-−+('€ ]*[.,]?\d[\d\s\x{a0}\x{202f}.,'’e+)-]*(€|eur\S*|m[3³]/s|mw)?$"
-        return bool(matches(cells, number).sum() > (~matches(cells, NO_VALUE)).sum() / 2)
+        at = offer.column
+        return holds_numbers(self.table.columns[at]) or holds_numbers(
+            self._converter.without_codes([at]).columns[at]
+        )
+
+    def groups_labelled(self, label: str) -> set[int]:
+        """The sets of rows that have a label throughout some column, such as an area's code."""
+        others = [cells for cells in self.table.columns[:30] if len(self._groups) < len(cells)]
+        return {
+            group
+            for group, rows in enumerate(self._groups)
+            for cells in others
+            if fold(cells[rows[0]].as_py()) == fold(label) and len(cells.take(rows).unique()) == 1
+        }
 
     def tracks(self, offers: Sequence[Offer], *kinds: Kind | None) -> list[Track]:
         """The values of some series in Headrace's units, given one kind for all or one each."""
         kind_of = dict(zip(offers, cycle(kinds)))
         local = Findings(doubts=self._findings.doubts)
+        self.notes.clear()
         columns = list(dict.fromkeys(offer.column for offer in offers))
         with local.collecting():
             stamps = self._read_stamps()
         with local.collecting():
-            numbers = read_numbers(self.table, columns, local)
+            numbers = read_numbers(self._converter.without_codes(columns), columns, local)
         local.raise_problems()
         sorter = Sorter(self.table, stamps, self._reading, self._findings)
         by_group: dict[int, list[Offer]] = {}
@@ -84,30 +99,36 @@ class Source:
                 rows = self._groups[group]
                 values = np.array([numbers[position[offer.column], rows] for offer in alike])
                 for offer, row in zip(alike, values, strict=True):
-                    self._convert(row, offer, kind_of[offer])
+                    self._converter.convert(row, offer.name, offer.unit_label, rows, kind_of[offer])
                 tracks.update(zip(alike, sorter.tracks(rows, values), strict=True))
         if local.problems:
             raise InputError(*first_few(list(dict.fromkeys(local.problems)), self.path))
         return [tracks[offer] for offer in offers]
 
     def unit(self, offer: Offer) -> Unit | None:
-        return split_unit(offer.unit_label)[1]
+        """The unit that the file states for a series, anywhere."""
+        return self._converter.unit(offer.unit_label, self._groups[offer.group], None)[0]
 
     def _read_stamps(self) -> Stamps:
-        layout, reading = self._layout, self._reading
-        zone = layout.zone or ZoneInfo(reading.timezone)
-        return read_stamps(
-            self.table, self._times, zone, self._findings, reading.near_s, layout.day_first
+        publisher, reading = self._layout.publisher, self._reading
+        stamps = read_stamps(
+            self.table,
+            self._layout.times,
+            ZoneInfo(publisher.zone or reading.timezone),
+            self._findings,
+            reading.near_s,
+            publisher.day_first,
+            f"as {publisher.name} has it" if publisher.zone else "as the file states no zone",
         )
+        marks = "ends" if stamps.ending else "starts"
+        self.notes.append(f"Times: {marks} of intervals, in {stamps.zone_words}.")
+        return stamps
 
     def _list_offers(self) -> list[Offer]:
-        table, layout, times = self.table, self._layout, self._times
-        keys = {times.start, times.hour, times.end, self._member, layout.asset, layout.unit}
-        columns = [at for at, name in enumerate(table.header) if at not in keys and name]
-        columns = columns if layout.value is None else [layout.value]
+        table, layout, columns = self.table, self._layout, self._layout.values
         if not columns:
             raise InputError(f"{self.path}: has no column of values. Add one.")
-        (members, of_member), (assets, of_asset) = self._members(), self._labels(layout.asset)
+        (members, of_member), (assets, of_asset) = self._members(), self._labels(layout.series)
         pairs = of_member * len(assets) + of_asset
         codes, firsts, counts = np.unique(pairs, return_index=True, return_counts=True)
         if len(members) > sizes.MEMBERS + 1 or len(codes) * len(columns) > 5 * sizes.COLUMNS:
@@ -116,11 +137,10 @@ class Source:
         self._groups = np.split(order, np.cumsum(counts)[:-1])
         offers = []
         for group, row in enumerate(firsts):
-            unit = self._stated_unit(self._groups[group])
             for column in columns:
                 header = table.header[column]
                 name = assets[of_asset[row]] if self.rows_name_series else header
-                offers.append(Offer(name, members[of_member[row]], column, group, unit or header))
+                offers.append(Offer(name, members[of_member[row]], column, group, header))
         return offers
 
     def _labels(self, column: int | None) -> tuple[list[str], Ints]:
@@ -142,42 +162,7 @@ class Source:
         number = {key: at for at, key in enumerate(spelling)}
         return list(spelling.values()), np.array([number[key] for key in keys])[codes]
 
-    def _stated_unit(self, rows: Ints) -> str | None:
-        unit = self._layout.unit
-        if not isinstance(unit, int):
-            return unit
-        units = [name for name in distinct(self.table.columns[unit].take(rows))[0] if name]
-        if len(units) > 1 or (units and split_unit(units[0])[1] is None):
-            raise InputError(
-                f"{self.table.place(rows[0])}: a series is in {listed(units)}. "
-                "Give it in one unit, such as EUR/MWh, m3/s or MW."
-            )
-        return units[0] if units else None
-
-    def _convert(self, values: Floats, offer: Offer, kind: Kind | None) -> None:
-        unit = self.unit(offer) or self._title_unit(kind)
-        if unit and (unit.kind is None or kind not in (None, unit.kind)):
-            raise InputError(
-                f"{self.path}: {quoted(offer.unit_label)} is in {unit.text!r}. "
-                f"Give it in {kind.value if kind else 'EUR/MWh, m³/s or MW'}."
-            )
-        if (kind or (unit and unit.kind)) == Kind.FLOW:
-            values[np.isin(values, _NO_READING)] = np.nan
-        if unit:
-            values *= unit.times
-            values /= unit.over
-
-    def _title_unit(self, kind: Kind | None) -> Unit | None:
-        unit = split_unit(self.table.titles)[1]
-        if unit is None or unit.kind is None or kind not in (None, unit.kind):
-            return None
-        if unit.times != unit.over:
-            self._findings.doubts.append(
-                f"{self.path}: values are converted from {unit.text!r}, which its title names. "
-                "If that is wrong, put the unit in the header."
-            )
-        return unit
-
 
 def names_of(offers: Collection[Offer]) -> list[str]:
+    """The names of some series, once each."""
     return list(dict.fromkeys(offer.name for offer in offers))

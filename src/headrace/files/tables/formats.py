@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -15,27 +16,38 @@ from headrace.case.errors import InputError
 from headrace.case.findings import Findings
 from headrace.case.names import fold, quoted
 from headrace.files.tables.entsoe_xml import read_price_xml
-from headrace.files.tables.header import SAMPLE_ROWS, find_header, table_of
+from headrace.files.tables.header import SAMPLE_ROWS, TIME_NAMES, bare, find_header, table_of
+from headrace.files.tables.json_table import read_json
 from headrace.files.tables.table import Row, Table
 from headrace.files.tables.text import decode, read_bytes
 
 _DELIMITERS = ";\t,|"
 _LETTERS_AT_ONCE = 100_000
 _SHEET_ROWS = 1_048_576
+_MOST_PACKED_FILES = 1000
+_DATE_AND_HOUR = re.compile(r"\d+[-./]\d+[-./]\d+ \d\d?:\d\d\S*")
 
 
 def read_table(path: Path, findings: Findings) -> Table:
+    """Read a CSV, xlsx, XML or JSON file, or a zip archive of CSV or XML files."""
     data = read_bytes(path, sizes.TABLE_BYTES)
     if data.startswith(b"PK\x03\x04"):
-        return _read_workbook(path, data, findings)
+        return _read_archive(path, data, findings)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path}: is an old or password-protected workbook. Save it as xlsx.")
-    text = decode(data, path)
-    if not text or text.isspace():
+    return _read_texts(path, [decode(data, path)], findings)
+
+
+def _read_texts(path: Path, texts: list[str], findings: Findings) -> Table:
+    """Several texts are parts of one series, in one format."""
+    if all(not text or text.isspace() for text in texts):
         raise InputError(f"{path}: is empty. Give it a header and rows.")
-    if text[:1000].lstrip().startswith("<"):
-        return read_price_xml(path, text, findings)
-    return _read_csv(path, text)
+    start = texts[0][:1000].lstrip()
+    if start.startswith("<"):
+        return read_price_xml(path, texts, findings)
+    if re.match(r'\{\s*["}]|\[\s*[\[{\]]', start):
+        return read_json(path, "\n".join(texts))
+    return _read_csv(path, "\n".join(texts))
 
 
 def _no_series(path: Path) -> InputError:
@@ -49,6 +61,8 @@ def _read_csv(path: Path, text: str) -> Table:
     if text.count("\n") > sizes.ROWS:
         raise InputError(f"{path}: has more than {sizes.ROWS:,} lines. Split it.")
     delimiter = max(_DELIMITERS, key=lambda delimiter: _fit(path, text, delimiter))
+    if _fit(path, text, delimiter)[1] < 2 <= _fit(path, text, " ")[1]:
+        delimiter = " "
     table = table_of(path, _csv_rows(path, text, delimiter), delimiter, "line")
     if table is None:
         raise _no_series(path)
@@ -75,10 +89,31 @@ def _csv_rows(path: Path, text: str, delimiter: str) -> Iterator[Row]:
             if reader.line_num > line + 10:
                 raise csv.Error("a quote is never closed")
             if any(map(str.strip, cells)):
-                yield line, cells
+                yield line, _words(cells) if delimiter == " " else cells
             line = reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"{path}, line {line}: {error}. Check the quotes on it.") from error
+
+
+def _words(cells: list[str]) -> list[str]:
+    """Where spaces part the cells, a comment is one cell, and so is a word with its unit."""
+    words = [cell for cell in cells if cell]
+    if words[0].startswith("#"):
+        names = " ".join(words).lstrip("#").split()
+        if (
+            not names
+            or bare(names[0]) not in (*TIME_NAMES, "year", "yyyy")
+            or ":" in "".join(names)
+        ):
+            return [" ".join(words)]
+        words = names
+    joined = words[:1]
+    for word in words[1:]:
+        if word[0] in "([" or _DATE_AND_HOUR.fullmatch(f"{joined[-1][:20]} {word}"):
+            joined[-1] += f" {word}"
+        elif (bare(joined[-1]), bare(word)) != ("date", "time"):
+            joined.append(word)
+    return joined
 
 
 def _lines(text: str) -> Iterator[str]:
@@ -90,26 +125,38 @@ def _lines(text: str) -> Iterator[str]:
         start = end
 
 
-def _read_workbook(path: Path, data: bytes, findings: Findings) -> Table:
-    from openpyxl import load_workbook
-
+def _read_archive(path: Path, data: bytes, findings: Findings) -> Table:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            unpacked = sum(entry.file_size for entry in archive.infolist())
-        if unpacked > sizes.WORKBOOK_BYTES:
-            raise InputError(
-                f"{path}: unpacks to more than {sizes.WORKBOOK_BYTES // sizes.MB} MB. Use CSV."
+            entries = archive.infolist()
+            if sum(entry.file_size for entry in entries) > sizes.WORKBOOK_BYTES:
+                raise InputError(
+                    f"{path}: unpacks to more than {sizes.WORKBOOK_BYTES // sizes.MB} MB. Use CSV."
+                )
+            if "[Content_Types].xml" in archive.namelist():
+                return _read_workbook(path, data, findings)
+            names = sorted(
+                name for name in archive.namelist() if not re.search(r"/$|(^|/)(\.|__)", name)
             )
-        with warnings.catch_warnings(action="ignore"):  # They concern styles, which are not read.
-            book = load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            return _first_table(path, book, findings)
+            if len(names) > _MOST_PACKED_FILES:
+                raise InputError(f"{path}: holds over {_MOST_PACKED_FILES:,} files. Split it.")
+            texts = [decode(archive.read(name), path) for name in names]
     except InputError:
         raise
     except Exception as error:  # A damaged workbook fails in openpyxl in a dozen ways.
         raise InputError(
-            f"{path}: is not a readable xlsx workbook ({quoted(error)}). "
-            "Unpack it if it is an archive, or save it again as xlsx or CSV."
+            f"{path}: is not a readable xlsx workbook or zip archive ({quoted(error)}). "
+            "Download it again, or save it as xlsx or CSV."
         ) from error
+    return _read_texts(path, texts, findings)
+
+
+def _read_workbook(path: Path, data: bytes, findings: Findings) -> Table:
+    from openpyxl import load_workbook
+
+    with warnings.catch_warnings(action="ignore"):  # They concern styles, which are not read.
+        book = load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+        return _first_table(path, book, findings)
 
 
 def _first_table(path: Path, book: Any, findings: Findings) -> Table:

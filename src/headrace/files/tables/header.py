@@ -9,10 +9,11 @@ from headrace.case import sizes
 from headrace.case.errors import InputError
 from headrace.case.names import fold, quoted, unshield
 from headrace.files.tables.table import Row, Table, gather
-from headrace.files.tables.time_patterns import looks_like_time
-from headrace.files.tables.units import is_unit
+from headrace.files.tables.time_patterns import is_date_in_parts, looks_like_time, period_columns
+from headrace.files.tables.units import is_unit, split_unit
 
 SAMPLE_ROWS = 100
+_MOST_COMMENTS = 1000
 
 # In order of preference, where a file has several.
 TIME_NAMES = (
@@ -24,16 +25,19 @@ TIME_NAMES = (
 
 def bare(name: str) -> str:
     """A folded header without its remarks: `Time (UTC)` is `time`."""
-    return fold(re.sub(r"(?i)[(\[].*|[ _](utc|local|ce?s?t)$", "", name[:200]))
+    return fold(re.sub(r"(?i)[(\[].*|[ _](local|ce?s?t)$|(utc|gmt|ces?t)$", "", name[:200]))
 
 
 def find_header(sample: list[Row]) -> int | None:
     """The header's position among the first rows; -1 if the rows start without one."""
     dated = [_is_dated(cells) for _, cells in sample]
+    # After `time`, a cell that looks like a date is a plant's name.
     named = [
         position
         for position, (_, cells) in enumerate(sample)
-        if not dated[position] and _filled(cells) > 1 and set(map(bare, cells)) & {*TIME_NAMES}
+        if (not dated[position] or cells[0] == "time")
+        and _filled(cells) > 1
+        and set(map(bare, cells)) & {*TIME_NAMES}
     ]
     for position, following in zip_longest(named, named[1:], fillvalue=len(sample)):
         if any(dated[position + 1 : min(position + 4, following)]):
@@ -41,10 +45,11 @@ def find_header(sample: list[Row]) -> int | None:
     for position, (_, cells) in enumerate(sample):
         if dated[position] and any(map(_is_number, cells)):
             above = position - 1
-            if above > 0 and _holds_units(sample[above][1]):
+            if above > 0 and _is_second_header(sample[above][1], sample[above - 1][1]):
                 return above - 1
             return above
-    return named[0] if named else None
+    across = (at for at, (_, cells) in enumerate(sample) if period_columns(cells))
+    return next(chain(across, named), None)
 
 
 def table_of(path: Path, rows: Iterator[Row], delimiter: str, row_word: str) -> Table | None:
@@ -56,26 +61,34 @@ def table_of(path: Path, rows: Iterator[Row], delimiter: str, row_word: str) -> 
     above, below = sample[: position + 1], sample[position + 1 :]
     if above and any(cell.strip() for cell in above[-1][1][1:]):
         header = [unshield(cell.strip()) for cell in above.pop()[1]]
-    else:
+    elif below:
         header = [f"column {number + 1}" for number in range(len(below[0][1]))]
+    else:
+        return None
     while not header[-1]:
         header.pop()
     if len(header) > sizes.COLUMNS:
         raise InputError(f"{path}: has more than {sizes.COLUMNS:,} columns. Split it.")
-    body = _body(path, chain(below, rows), header[:], delimiter)
+    titles = [" ".join(filter(None, map(str.strip, cells))) for _, cells in above]
+    plain = header[:]
     if below and _holds_units(below[0][1]):
-        next(body, None)
-        units = chain((cell.strip(" ()[]-") for cell in below[0][1]), [""] * len(header))
+        units = chain(map(_unit_text, below.pop(0)[1]), [""] * len(header))
         header = [f"{n} [{unit}]" if unit else n for n, unit in zip(header, units, strict=False)]
-    titles = " ".join(cell for _, cells in above for cell in cells)
-    return Table(path, header, *gather(path, body, len(header)), titles, delimiter, row_word)
+    columns = gather(path, _body(path, chain(below, rows), plain, delimiter, titles), len(header))
+    return Table(path, header, *columns, "\n".join(titles), delimiter, row_word)
 
 
-def _body(path: Path, rows: Iterator[Row], header: list[str], delimiter: str) -> Iterator[Row]:
-    """The rows, less comments and the headers of files that were joined."""
+def _body(
+    path: Path, rows: Iterator[Row], header: list[str], delimiter: str, comments: list[str]
+) -> Iterator[Row]:
+    """The rows, less the headers of files that were joined. Comments are put aside."""
     width = len(header)
     for line, cells in rows:
-        if cells[:width] == header or (cells[0].startswith("#") and not _is_dated(cells)):
+        if cells[:width] == header:
+            continue
+        if cells[0].startswith("#") and not _is_dated(cells):
+            if len(comments) < _MOST_COMMENTS:
+                comments.append(" ".join(cells))
             continue
         if len(cells) > width and delimiter and any(map(str.strip, cells[width:])):
             raise InputError(
@@ -91,7 +104,7 @@ def _filled(cells: list[str]) -> int:
 
 
 def _is_dated(cells: list[str]) -> bool:
-    return any(looks_like_time(cell) for cell in cells[:30])
+    return any(looks_like_time(cell) for cell in cells[:30]) or is_date_in_parts(cells)
 
 
 def _is_number(cell: str) -> bool:
@@ -100,5 +113,18 @@ def _is_number(cell: str) -> bool:
 
 def _holds_units(cells: list[str]) -> bool:
     signs = [cell for cell in cells if re.fullmatch(r"(?i)\W*(eur)?\W*", cell)]
-    stated = len(signs) == len(cells) or any(map(is_unit, cells))
-    return stated and not _is_dated(cells) and not any(map(_is_number, cells))
+    stated = len(signs) == len(cells) or any(split_unit(cell)[1] for cell in cells)
+    return stated and not _is_dated(cells) and not any(cell[:1].isdigit() for cell in cells)
+
+
+def _is_second_header(cells: list[str], above: list[str]) -> bool:
+    """Whether a row gives the units of the header above it, and is no header itself."""
+    continued = not cells[0].strip() and _filled(above) > 1
+    # Beside `dd`, `mm` is a month.
+    units = any(map(is_unit, cells)) and "dd" not in map(fold, cells)
+    return _holds_units(cells) and len(cells) <= len(above) and (continued or units)
+
+
+def _unit_text(cell: str) -> str:
+    unit = split_unit(cell)[1]
+    return unit.text if unit and not is_unit(cell) else cell.strip(" ()[]-")

@@ -17,6 +17,7 @@ GREATEST = 1e12
 
 NO_VALUE = r"^(|-+|–|—|\.|\?|n/?[ae]|n\.[ad]\.?|nan|null|none|#n/?[av]|lücke)$"
 _PLAIN = r"^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$"
+_NUMBER = r"^[-−+('€ ]*[.,]?\d[\d\s\x{a0}\x{202f}.,'’e+)-]*(€|eur\S*|m[3³]/s|mw)?$"
 _CLEANING = (
     (r"^'|^=\"|\"$", ""),
     (r"[−–‑]", "-"),
@@ -27,6 +28,17 @@ _CLEANING = (
     (r"^\((.*)\)$|^([\d.,]+)-$", r"-\1\2"),
     (r"^([-+]) +", r"\1"),
 )
+
+
+def holds_numbers(cells: Texts) -> bool:
+    """Whether most cells that have a value are numbers."""
+    return bool(matches(cells, _NUMBER).sum() > (~matches(cells, NO_VALUE)).sum() / 2)
+
+
+def holds_text(cells: Texts) -> bool:
+    """Whether a column holds words or dates, as against numbers or nothing."""
+    dates = matches(cells, r"^\d+-\d+-\d+$|^\d\d?\.\d\d?\.\d{2,4}$").any()
+    return bool(dates or not (holds_numbers(cells) or matches(cells, NO_VALUE).all()))
 
 
 def read_numbers(table: Table, columns: Sequence[int], findings: Findings) -> Floats:

@@ -26,23 +26,38 @@ _SPACES = " \t\n\xa0\u202f\u2009\u200b\u200e\u200f"
 
 @dataclass(frozen=True, eq=False)
 class Table:
+    """The cells of a file as columns of text."""
+
     path: Path
     header: list[str]
     columns: list[Texts]
     lines: Ints
     titles: str = ""
-    """The text above the header."""
+    """The lines of text above the header, and the comments."""
     delimiter: str = ""
     """Empty where the file is not CSV."""
     row_word: str = "line"
+    claimed: frozenset[int] = frozenset()
+    """Columns that are known to hold values, whatever their names suggest."""
 
     def __len__(self) -> int:
         return len(self.lines)
 
+    @property
+    def keys(self) -> list[str]:
+        """The header, blank for the claimed columns: the names that may tell the layout."""
+        return ["" if at in self.claimed else name for at, name in enumerate(self.header)]
+
     def named(self, *folded: str) -> int | None:
         """The column of the first of these folded names that the header has."""
-        names = [fold(name) for name in self.header]
+        names = [fold(name) for name in self.keys]
         return next((names.index(name) for name in folded if name in names), None)
+
+    def with_column(self, at: int, name: str, cells: Texts | None = None) -> Self:
+        """The table with one column renamed or replaced. A column named "" is not read."""
+        header, columns = [*self.header], [*self.columns]
+        header[at], columns[at] = name, columns[at] if cells is None else cells
+        return replace(self, header=header, columns=columns)
 
     def keep(self, rows: Flags) -> Self:
         if rows.all():

@@ -10,7 +10,7 @@ from headrace.case.findings import Findings
 from headrace.case.names import nearest
 from headrace.files.writing.atomic import refuse_half_written
 
-TABLES = (".csv", ".xlsx", ".xml", ".txt", ".tsv")
+TABLES = (".csv", ".xlsx", ".xml", ".txt", ".tsv", ".json", ".zip")
 YAMLS = (".yaml", ".yml")
 
 _AS_WINDOWS_1252 = "headrace.windows-1252"

@@ -35,6 +35,7 @@ class Clock:
     """A date without a time of day."""
 
     def take(self, rows: Ints) -> Self:
+        """The clock of some rows."""
         zone = self.zone.take(rows)
         return type(self)(self.wall_s[rows], self.offset_s[rows], zone, self.dated[rows])
 
@@ -81,13 +82,16 @@ class Dates:
 
     @property
     def order_unsure(self) -> bool:
+        """Whether a date could have its day or its month first."""
         return bool(self._either.any())
 
     @property
     def twelve_hour(self) -> bool:
+        """Whether a time has AM or PM."""
         return bool(matches(self._part("half"), ".").any())
 
     def clock(self, month_first: bool = False) -> Clock:
+        """The times, with the day first unless the month is asked to be."""
         a, b, c = self._month_or_number("a"), self._month_or_number("b"), self._number("c")
         swapped = self._named_first | (self._either & month_first)
         short = ~self._year_first & (pc.utf8_length(self._part("c")).to_numpy() == 2)

@@ -22,6 +22,8 @@ _JITTER_S = 59
 
 
 class Intervals(NamedTuple):
+    """Where each value ends."""
+
     ends_s: Ints
     doubtful: Flags
     """The values that are read as longer than others on thin evidence."""
@@ -42,6 +44,21 @@ def infer_ends(starts_s: Ints, zone: tzinfo, lone_s: int, dated: bool = False) -
     ends = _after(starts_s, np.append(lengths, lengths[-1]), zone)
     ends[:-1] = np.where(unbroken, starts_s[1:], np.minimum(ends[:-1], starts_s[1:]))
     return Intervals(ends, np.append(doubtful, False))
+
+
+def infer_starts(ends_s: Ints, zone: tzinfo, lone_s: int, dated: bool = False) -> Ints:
+    """The start of each of some rising stamps that end their intervals."""
+    following = infer_ends(ends_s, zone, lone_s, dated).ends_s
+    # The interval after a stamp is the one before the next.
+    lengths = np.roll(following - ends_s, 1)
+    lengths[0] = following[0] - ends_s[0]
+    starts = ends_s - lengths
+    daily = np.flatnonzero(
+        (np.abs(lengths - DAY_S) <= _HOUR_S) & (wall_of(ends_s, zone) % DAY_S == 0)
+    )
+    starts[daily] = instants_of(wall_of(ends_s[daily], zone) - DAY_S, zone)[0]
+    starts[1:] = np.maximum(starts[1:], ends_s[:-1])
+    return starts
 
 
 def _spacings(starts_s: Ints, zone: tzinfo) -> Ints:

@@ -1,53 +1,25 @@
 """The instant of each row of a table."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 from datetime import tzinfo
-from zoneinfo import ZoneInfo
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from headrace.case.base import Flags, Floats, Ints
-from headrace.case.errors import InputError
 from headrace.case.findings import Findings
-from headrace.case.names import quoted
-from headrace.case.zones import ABBREVIATIONS, SUMMER, instants_of, stated_zone, wall_of
-from headrace.files.tables.header import TIME_NAMES, bare
+from headrace.case.names import listed, quoted
+from headrace.case.zones import SUMMER, abbreviated_zone, instants_of, stated_zone, wall_of
+from headrace.files.tables.statements import zones_in
 from headrace.files.tables.table import Table, Texts, distinct, matches
 from headrace.files.tables.time_patterns import looks_like_time
+from headrace.files.times.columns import TimeColumns
 from headrace.files.times.dates import DAY_S, Clock, Dates, split_range
+from headrace.files.times.periods import numbered_periods, with_time_of_day
 
-_END_NAMES = ("end", "enddate", "endtime", "deliveryend", "datumbis", "to", "bis", "fin", "ende")
-_HOUR_NAMES = ("hour", "heure", "stunde", "ora", "hora", "time", "zeit")
-_TIME_OF_DAY = r"^\d\d?[:h]\d\d(:\d\d)?( ?[ap]m)?( ?(z|\+\d\d:\d\d))?( ?[-–] ?\d\d?[:h]\d\d)?$"
-
-
-@dataclass(frozen=True)
-class TimeColumns:
-    start: int
-    hour: int | None
-    """Where the time of day has a column of its own."""
-    end: int | None
-
-    @classmethod
-    def of(cls, table: Table) -> "TimeColumns":
-        names = [bare(name) for name in table.header]
-        samples = [column[:20] for column in table.columns[:30]]
-        dated = [
-            at for at, cells in enumerate(samples) if any(map(looks_like_time, cells.tolist()))
-        ]
-        named = [names.index(name) for name in TIME_NAMES if name in names]
-        ends = [at for at in dated if names[at] in _END_NAMES]
-        counted = [at for at in named if matches(table.columns[at][:20], r"^\d{5}").all()]
-        starts = [at for at in (*named, *dated) if at in {*dated, *counted} - {*ends}] or named
-        if not starts:
-            raise InputError(f"{table.path}: has no column of start times. Name one 'time'.")
-        hours = [at for at, cells in enumerate(samples) if matches(cells, _TIME_OF_DAY).any()]
-        hours += [at for at, name in enumerate(names) if name in _HOUR_NAMES and at not in dated]
-        hours = [at for at in hours if at != starts[0]]
-        timed = matches(table.columns[starts[0]], r"[ t]\d*[1-9]\d*:\d\d|:\d*[1-9]").any()
-        return cls(starts[0], hours[0] if hours and not timed else None, ends[0] if ends else None)
+_MOST_ZONES = 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +36,10 @@ class Stamps:
     dated: bool
     """Whether the rows are days."""
     zone: tzinfo
+    zone_words: str
+    """The zone of the times and where it is stated, as a user is told."""
+    ending: bool = False
+    """Whether each stamp is the end of its interval."""
 
     def instants_s(self, rows: Ints) -> Ints:
         """The instants of one series' rows, with a repeated hour read in the order of the file."""
@@ -79,6 +55,7 @@ class Stamps:
         return instants
 
     def refuse_skipped(self, table: Table, used: Flags) -> None:
+        """Refuse the used rows whose time does not exist, as the clocks go forward."""
         table.refuse(
             used & (self.first_s > self.second_s),
             lambda row: (
@@ -97,14 +74,17 @@ def _second_pass(wall_s: Ints) -> Flags:
 
 
 def without_footer(table: Table, columns: TimeColumns, findings: Findings) -> Table:
-    """Drop the totals and sources under a table."""
+    """Drop the totals and sources under a table. Their text is kept with the titles."""
     dated = np.flatnonzero(matches(table.columns[columns.start], r"^'?\d|\d:\d\d$"))
     tail = (
         table.columns[columns.start][dated[-1] + 1 :] if len(dated) else pa.array([], pa.string())
     )
     if not 0 < len(tail) <= 10 or any(map(looks_like_time, tail.to_pylist())):
         return table
-    findings.doubts.append(f"{table.place(dated[-1] + 1)}: has no time, so the table ends here.")
+    if matches(tail, r"\pL|\d|^$").any():
+        place = table.place(dated[-1] + 1)
+        findings.doubts.append(f"{place}: has no time, so the table ends here.")
+    table = replace(table, titles="\n".join([table.titles, *tail.to_pylist()]))
     return table.keep(np.arange(len(table)) <= dated[-1])
 
 
@@ -115,13 +95,18 @@ def read_stamps(
     findings: Findings,
     near_s: int | None = None,
     day_first: bool = False,
+    zone_origin: str = "as the file states no zone",
 ) -> Stamps:
-    """`near_s` is an instant that the file should hold, which tells 01/06 from 06/01."""
-    zone = stated_zone(table.header[columns.start]) or zone
+    """Read each row's time, in the zone that the file states, or else in `zone`.
+
+    `near_s` is an instant that the file should hold, which tells 01/06 from 06/01.
+    """
+    zone, origin = _zone(table, columns, zone, findings)
     texts, ends = split_range(table.columns[columns.start])
+    stated, numbered = np.full(len(table), np.nan), False
     if columns.hour is not None:
-        zone = stated_zone(table.header[columns.hour]) or zone
-        texts = _with_time_of_day(texts, table.columns[columns.hour])
+        timed = with_time_of_day(table, texts, columns.hour)
+        (texts, stated), numbered = timed or (texts, stated), timed is None
     if columns.end is not None:
         ends = table.columns[columns.end]
     # Most ends are the next row's start, and are taken apart only once this way.
@@ -130,53 +115,83 @@ def read_stamps(
     month_first = not day_first and _month_first(dates, texts, table, near_s, findings)
     both = dates.clock(month_first)
     clock = both.take(rows)
-    _check_times(table, texts, clock, findings)
-    first, second = _instants(clock, zone)
-    if columns.hour is not None and clock.dated.all():
-        first = second = _numbered_hours(table, columns.hour, clock, zone)
-        return Stamps(texts, first, first, second, np.full(len(table), 3600.0), False, zone)
-    stated = np.full(len(table), np.nan)
-    if ends is not None:
-        stated = _stated_lengths(clock, both.take(len(table) + rows), first, zone)
-    wall = clock.wall_s.astype(np.int64)
-    return Stamps(texts, wall, first, second, stated, bool(clock.dated.all()), zone)
-
-
-def _check_times(table: Table, texts: Texts, clock: Clock, findings: Findings) -> None:
     table.refuse(
         np.isnan(clock.wall_s) | (np.abs(clock.offset_s) > 14 * 3600),
         lambda row: f"{quoted(texts[row].as_py())} is not a time. Write it as 2025-06-01T13:00.",
     )
-    if matches(texts, r"[ t]24:00").any():
+    if columns.zone is not None:
+        clock = _with_row_zones(table, columns.zone, clock)
+    own = ~np.isnan(clock.offset_s) | matches(clock.zone, ".")
+    words = "the zone that each row gives" if own.all() else f"{zone}, {origin or zone_origin}"
+    dated = bool(clock.dated.all())
+    if numbered and dated:
+        wall, first, second, length = numbered_periods(table, columns, _wall(clock), zone)
+        return Stamps(texts, wall, first, second, np.full(len(table), length), False, zone, words)
+    ending = ends is None and (columns.ending or _runs_to_24(table, texts, findings))
+    if ending and dated:
+        # A period that ends on a day includes that day.
+        clock = replace(clock, wall_s=clock.wall_s + DAY_S)
+    first, second = _end_instants(clock, zone) if ending else _instants(clock, zone)
+    if ends is not None:
+        stated = _stated_lengths(clock, both.take(len(table) + rows), first, zone)
+    return Stamps(texts, _wall(clock), first, second, stated, dated, zone, words, ending)
+
+
+def _wall(clock: Clock) -> Ints:
+    return clock.wall_s.astype(np.int64)
+
+
+def _zone(
+    table: Table, columns: TimeColumns, given: tzinfo, findings: Findings
+) -> tuple[tzinfo, str]:
+    """The zone of times without an offset, and where the file states it, if it does."""
+    for column in (columns.hour, columns.start):
+        if column is not None and (zone := stated_zone(table.header[column], given)):
+            return zone, "as the header states"
+    zones = zones_in(table.titles, given)
+    if len(zones) == 1:
+        return zones[0], "as the title states"
+    if zones:
         findings.doubts.append(
-            f"{table.path}: has the time 24:00, so it may stamp the ends of intervals. "
-            "Each value is read as starting at its stamp."
+            f"{table.path}: its titles name the zones {listed(map(str, zones))}, so times without "
+            f"an offset are read in {given}. If that is wrong, put the zone in the header."
         )
+    return given, ""
 
 
-def _with_time_of_day(dates: Texts, hours: Texts) -> Texts:
-    dates = pc.replace_substring_regex(dates, r"[ T]00:00(:00)?$", "")
-    if not matches(hours, _TIME_OF_DAY).any():
-        # Hours that include a 0 are those of the clock; others are counted from 1.
-        if not matches(hours, "^00?$").any():
-            return dates
-        hours = pc.binary_join_element_wise(hours, "00", ":")
-    starts = pc.replace_substring_regex(hours, r" ?[-–] ?\d\d?[:h]\d\d$", "")
-    return pc.binary_join_element_wise(dates, starts, " ")
-
-
-def _numbered_hours(table: Table, column: int, clock: Clock, zone: tzinfo) -> Ints:
-    """Exchanges count a day's hours from 1, up to 23, 24 or 25."""
+def _with_row_zones(table: Table, column: int, clock: Clock) -> Clock:
     cells = table.columns[column]
-    advice = "Write the time at which the hour starts, such as 13:00."
+    names, codes = distinct(cells)
+    unknown = [
+        code
+        for code, name in enumerate(names)
+        if code > _MOST_ZONES or (name and _row_zone(name) is None)
+    ]
     table.refuse(
-        ~matches(cells, r"^([01]?\d|2[0-5])$"),
-        lambda row: f"{quoted(cells[row].as_py())} is not an hour of the day. {advice}",
+        np.isin(codes, unknown) & np.isnan(clock.offset_s),
+        lambda row: f"{quoted(cells[row].as_py())} is not a known zone. Write it as UTC+1.",
     )
-    hours = cells.cast(pa.int64()).to_numpy()
-    if hours.min() != 1 or hours.max() < 23:
-        raise InputError(f"{table.path}: its hours may count from 0 or from 1. {advice}")
-    return instants_of(clock.wall_s.astype(np.int64), zone)[0] + 3600 * (hours - 1)
+    stated = matches(clock.zone, ".") | ~np.isnan(clock.offset_s)
+    return replace(clock, zone=pc.if_else(stated, clock.zone, cells))
+
+
+def _row_zone(name: str) -> tzinfo | None:
+    if found := re.fullmatch(r"([-+]?)((?:0?\d|1[0-4])(?::?[0-5]\d)?)", name):
+        name = f"UTC{found[1] or '+'}{found[2]}"
+    return abbreviated_zone(name.lower()) or stated_zone("UTC" if name == "Z" else name[:100])
+
+
+def _runs_to_24(table: Table, texts: Texts, findings: Findings) -> bool:
+    """Days that have a 24:00 and no 00:00 are stamped at the ends of their intervals."""
+    if not matches(texts, r"[ t]24:00").any():
+        return False
+    ending = not matches(texts, r"[ t]0?0:00").any()
+    findings.doubts.append(
+        f"{table.path}: has the time 24:00, so it may stamp the ends of intervals. Each value is "
+        f"read as {'ending' if ending else 'starting'} at its stamp. If that is wrong, "
+        + ("write 00:00 of the next day." if ending else "name the column 'interval_end'.")
+    )
+    return ending
 
 
 def _month_first(
@@ -206,20 +221,27 @@ def _month_first(
 
 
 def _instants(clock: Clock, zone: tzinfo) -> tuple[Ints, Ints]:
-    wall = clock.wall_s.astype(np.int64)
+    wall = _wall(clock)
     first = wall - np.nan_to_num(clock.offset_s).astype(np.int64)
     second = first.copy()
     names, codes = distinct(clock.zone)
     for code, name in enumerate(names):
         rows = (codes == code) & np.isnan(clock.offset_s)
-        named = name in ABBREVIATIONS
-        early, late = instants_of(wall[rows], ZoneInfo(ABBREVIATIONS[name]) if named else zone)
-        if named:
-            chosen = early if name in SUMMER else late
+        early, late = instants_of(wall[rows], _row_zone(name) or zone)
+        if abbreviated_zone(name.lower()):
+            chosen = early if name.lower() in SUMMER else late
             early, late = (np.where(early < late, chosen, other) for other in (early, late))
         first[rows], second[rows] = early, late
     # Where summer time starts at midnight, the day starts at one.
     return first, np.where(clock.dated, first, second)
+
+
+def _end_instants(clock: Clock, zone: tzinfo) -> tuple[Ints, Ints]:
+    """An end at a clock change may be written by the clock before it or by the one after."""
+    first, second = _instants(clock, zone)
+    early, late = (one + 1 for one in _instants(replace(clock, wall_s=clock.wall_s - 1), zone))
+    before = (early < late) | ((first > second) & (early == late))
+    return np.where(before, early, first), np.where(before, late, second)
 
 
 def _stated_lengths(start: Clock, end: Clock, first_s: Ints, zone: tzinfo) -> Floats:
