@@ -249,7 +249,7 @@ def test_the_manuals_example_of_a_new_publisher(read, monkeypatch):
     ).groups()
     with pytest.raises(InputError, match="several series"):
         read(download)
-    added = eval(f"[{entry}]", vars(publishers))
+    added = eval(f"[{entry}]", {"Publisher": publishers.Publisher})
     monkeypatch.setattr("headrace.files.series.layout.PUBLISHERS", added + publishers.PUBLISHERS)
     found = read(download, column="Mill")
     assert (found.times, found.values) == (["2024-06-15T11:00+02:00"], [1.5])
