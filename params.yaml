@@ -45,7 +45,7 @@ case:                         # The case that is prepared from records.
                               # rounded.
   price_tick_eur_mwh: 0.01    # The prices of a bid curve are multiples of this.
   seed: 0                     # Chooses the past days that lend their errors to the members.
-  forecast_model: ridge       # The model that makes the reference forecasts.
+  forecast_model: combined    # The model that makes the forecasts.
   day: "2014-04-26"           # The day on which the bids for the next one are made.
 
 held_out:                     # Further members of each ensemble, drawn from records. No model

@@ -1,5 +1,6 @@
 """Cascades and generated records for the tests of the forecasts."""
 
+from dataclasses import replace
 from datetime import date
 from functools import cache
 from importlib.resources import files
@@ -10,6 +11,7 @@ import yaml
 from headrace.case.cascade import Cascade
 from headrace.case.grid import epoch_seconds
 from headrace.case.series import Series
+from headrace.forecast.calendar import Calendar
 from headrace.forecast.generated import generate_records
 from tests.builders import plant
 
@@ -36,6 +38,17 @@ def small_records(period_minutes=60):
     )
     days = date(2024, 9, 1), date(2025, 12, 31)
     return generate_records(cascade, *days, seed=1, period_minutes=period_minutes)
+
+
+@cache
+def daily_records():
+    """The same with daily inflows, and without drivers."""
+    records, midnights_s = small_records(), Calendar(ZONE, date(2024, 9, 1), 487).midnights_s
+    inflows = {
+        name: Series.over(midnights_s, series.average(midnights_s))
+        for name, series in records.inflows_m3s.items()
+    }
+    return replace(records, inflows_m3s=inflows, drivers_ahead={}, drivers_past={})
 
 
 def without(series, start, end):

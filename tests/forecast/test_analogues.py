@@ -12,7 +12,7 @@ from headrace.case.series import Series
 from headrace.forecast.analogues import choose_analogues
 from headrace.forecast.calendar import Calendar
 from headrace.forecast.prepare import CaseSettings, Forecaster
-from tests.forecast.rivers import ZONE, changed_after, small_records, without
+from tests.forecast.rivers import ZONE, changed_after, daily_records, without
 
 CALENDAR = Calendar(ZONE, date(2024, 9, 1), 487)
 DAYS, HOURS = np.divmod(CALENDAR.cells, 24)
@@ -21,7 +21,7 @@ DAY = date(2025, 6, 10)
 
 @cache
 def forecaster():
-    return Forecaster(small_records())
+    return Forecaster(daily_records())
 
 
 def daily(values):
@@ -59,7 +59,8 @@ def test_the_nearest_days_lend_their_bids():
     found = choose_analogues(case)
     today = case.inflows.reference.sum(axis=0)[case.grid.delivery_steps].mean()
     past = case.history.inflow_forecast_m3s.values[: CALENDAR.position(DAY)]
-    nearest = np.argsort(np.abs(past - today))[: found.size]
+    # The first two days have no power of two days before.
+    nearest = 2 + np.argsort(np.abs(past - today)[2:])[: found.size]
     assert found.days == tuple(map(CALENDAR.day, nearest))
     assert found.bids_mw == approx(CALENDAR.table(case.history.bid_mw)[nearest])
 

@@ -23,8 +23,12 @@ def by_time(series):
     return pd.Series(series.values, local_times(series.starts_s, ZONE))
 
 
+def by_day(series):
+    return by_time(series).resample("D").mean()
+
+
 def test_the_headwater_has_the_figures_of_genissiat(long_records):
-    flow = by_time(long_records.inflows_m3s["genissiat"])
+    flow = by_day(long_records.inflows_m3s["genissiat"])
     monthly = [324, 313, 298, 316, 398, 469, 450, 373, 277, 237, 280, 290]
     assert flow.groupby(flow.index.month).mean().tolist() == approx(monthly, rel=0.08)
     assert (np.log(flow).std(), np.log(flow).autocorr()) == approx((0.51, 0.75), abs=0.02)
@@ -33,7 +37,7 @@ def test_the_headwater_has_the_figures_of_genissiat(long_records):
 
 
 def test_the_laterals_have_theirs(long_records):
-    _, *flows = map(by_time, long_records.inflows_m3s.values())
+    _, *flows = map(by_day, long_records.inflows_m3s.values())
     assert [flow.mean() for flow in flows] == approx([3.3, 41.2, 6, 5, 16], rel=0.08)
     assert (np.log(flows[1]).std(), np.log(flows[1]).autocorr()) == approx((1.02, 0.9), abs=0.03)
 
@@ -43,6 +47,15 @@ def test_prices_have_the_figures_of_the_french_market(long_records):
     hourly, daily = prices.groupby(prices.index.hour).mean(), prices.resample("D").mean()
     assert [prices.mean(), *hourly[[4, 10, 19]]] == approx([42, 25, 49, 53], abs=0.8)
     assert (daily.std(), daily.autocorr()) == approx((15, 0.82), rel=0.05)
+
+
+def test_there_are_spikes_negative_prices_and_hourly_flows(long_records):
+    prices = long_records.prices_eur_mwh.values
+    assert 0.002 < np.mean(prices < 0) < 0.03
+    assert 1e-4 < np.mean(prices > 200) < 2e-3
+    flow = by_time(long_records.inflows_m3s["genissiat"])
+    by_hour = flow.groupby(flow.index.hour).mean()
+    assert by_hour[15] / by_hour[3] == approx(1.15 / 0.85, rel=0.03)
 
 
 def test_flows_scale_with_the_river_and_follow_the_seed():

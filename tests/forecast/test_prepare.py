@@ -10,7 +10,7 @@ from headrace.case.series import Series
 from headrace.forecast.calendar import Calendar
 from headrace.forecast.prepare import CaseSettings, Forecaster
 from tests.builders import plant
-from tests.forecast.rivers import ZONE, changed_after, instant, resampled, small_records, without
+from tests.forecast.rivers import ZONE, changed_after, daily_records, instant, resampled, without
 from tests.forecast.steady import steady_records
 
 DAY = date(2024, 12, 18)
@@ -19,7 +19,7 @@ SETTINGS = CaseSettings()
 
 @pytest.fixture(scope="module")
 def forecaster():
-    return Forecaster(small_records())
+    return Forecaster(daily_records())
 
 
 def each(columns, change):
@@ -27,7 +27,7 @@ def each(columns, change):
 
 
 def with_inflows(change):
-    records = small_records()
+    records = daily_records()
     return replace(records, inflows_m3s=each(records.inflows_m3s, change))
 
 
@@ -60,7 +60,7 @@ def test_market_settings_reach_the_situation(forecaster):
 def test_the_commitment_is_yesterdays_flow_and_the_wind_until_midnight(forecaster):
     case = forecaster.prepare_case(DAY, SETTINGS, members=False)
     yesterday = np.array([instant("2024-12-17"), instant("2024-12-18")])
-    upper, lower = (one.average(yesterday)[0] for one in small_records().inflows_m3s.values())
+    upper, lower = (one.average(yesterday)[0] for one in daily_records().inflows_m3s.values())
     wind = case.generation.reference[0, :72]
     np.testing.assert_allclose(case.commitment_mw[:72], 2 * upper + lower + wind, atol=0.01)
     assert not case.commitment_mw[72:].any()
@@ -85,7 +85,7 @@ def test_nothing_unknown_at_the_issue_time_changes_the_case(day, hours, offset):
 
 
 def test_records_that_end_this_morning_give_the_same_case(forecaster):
-    records, now = small_records(), instant("2024-12-18T11:00")
+    records, now = daily_records(), instant("2024-12-18T11:00")
     cut = Forecaster(
         replace(
             records,
@@ -152,7 +152,7 @@ def test_clock_changes(forecaster, day, horizon_hours, hours, minutes):
 
 
 def test_prices_that_turn_quarter_hourly_bring_their_shape():
-    records, turn = small_records(), instant("2024-12-01")
+    records, turn = daily_records(), instant("2024-12-01")
     hourly = records.prices_eur_mwh
     edges_s = np.append(hourly.until(turn).starts_s, np.arange(turn, hourly.ends_s[-1] + 1, 900))
     saw = np.where(edges_s[:-1] >= turn, 4.0 * (edges_s[:-1] % 3600 // 900) - 6, 0)
@@ -165,7 +165,7 @@ def test_prices_that_turn_quarter_hourly_bring_their_shape():
 
 
 def test_a_price_spike_does_not_carry_into_the_forecast(forecaster):
-    records = small_records()
+    records = daily_records()
     prices = records.prices_eur_mwh
     values = np.where(prices.starts_s == instant("2024-12-18T09:00"), 3000, prices.values)
     spiked = Forecaster(replace(records, prices_eur_mwh=replace(prices, values=values)))
@@ -176,7 +176,7 @@ def test_a_price_spike_does_not_carry_into_the_forecast(forecaster):
 
 
 def test_solar_members_are_dark_at_night():
-    records = small_records()
+    records = daily_records()
     calendar = Calendar(ZONE, date(2024, 9, 1), 487)
     day, hour = np.divmod(calendar.cells, 24)
     sunny = np.abs(hour - 12) <= np.where(day < 60, 8, 3)
@@ -208,7 +208,7 @@ def test_a_recent_gap_warns_and_a_long_one_is_refused():
 
 
 def test_a_gap_is_named_where_observations_are_needed():
-    records = small_records()
+    records = daily_records()
     prices = without(records.prices_eur_mwh, "2024-12-19T14:00", "2024-12-19T17:00")
     forecaster = Forecaster(replace(records, prices_eur_mwh=prices))
     gap = r"prices.csv: no value from 2024-12-19T14:00\+01:00 to 2024-12-19T17:00"
@@ -235,7 +235,7 @@ def test_too_many_members_name_the_first_day_that_has_them(forecaster):
 
 def test_a_farm_without_records_is_refused():
     with pytest.raises(InputError, match=r"generation\.csv, column ridge"):
-        Forecaster(replace(small_records(), generation_mw={}))
+        Forecaster(replace(daily_records(), generation_mw={}))
 
 
 @pytest.mark.parametrize(

@@ -1,12 +1,19 @@
 """Years of observations, and the past days that a case carries."""
 
 from dataclasses import dataclass, field
+from datetime import date
+from functools import cached_property
+from typing import Any
+
+from numpy.typing import NDArray
 
 from headrace.case.cascade import Cascade
+from headrace.case.fingerprint import data_fingerprint
 from headrace.case.series import Readings, Series
 
 # What was read at the plants, by the plant's name and the quantity.
 Gauges = dict[tuple[str, str], Readings]
+Arrays = dict[str, NDArray[Any]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,3 +54,17 @@ class History:
     """Sum over the plants of the natural inflow, as forecast on the day before."""
     price_forecast_eur_mwh: Series
     """As forecast on the day before."""
+
+
+@dataclass(frozen=True, eq=False)
+class StoredForecast:
+    """Forecast models that were fitted once, as plain arrays."""
+
+    day: date
+    """The first morning that it serves. It was fitted on what was known when that day began."""
+    fits: dict[str, Arrays]
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A hash of its whole content."""
+        return data_fingerprint(self)

@@ -1,12 +1,13 @@
 """Series as tables of local days by clock time, so that days of 23 and 25 hours compare."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
 from functools import cached_property
 from math import gcd
 from zoneinfo import ZoneInfo
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from headrace.case.base import Floats, Ints
 from headrace.case.grid import TimeGrid, epoch_seconds, local_times
@@ -55,6 +56,10 @@ class Calendar:
     @property
     def slots(self) -> int:
         return 24 * 60 // self.slot_minutes
+
+    def with_slots(self, minutes: int) -> "Calendar":
+        """The same days, cut into slots of this length."""
+        return self if minutes == self.slot_minutes else replace(self, slot_minutes=minutes)
 
     def position(self, day: date) -> int:
         return (day - self.first_day).days
@@ -128,6 +133,16 @@ def shifted(table: Floats, days: int) -> Floats:
     rows = table[np.clip(source, 0, len(table) - 1)]
     rows[(source < 0) | (source >= len(table))] = np.nan
     return rows
+
+
+def earlier(table: Floats, days: int) -> Floats:
+    """For each day, the row of `days` before (after, if negative); the ends extend outwards."""
+    return table[np.clip(np.arange(len(table)) - days, 0, len(table) - 1)]
+
+
+def last_days(table: Floats, count: int) -> Floats:
+    """Days by slots by the `count` days that end with each; the first day extends backwards."""
+    return sliding_window_view(np.pad(table, ((count - 1, 0), (0, 0)), "edge"), count, axis=0)
 
 
 def paths_ahead(table: Floats, horizon_days: int) -> Floats:

@@ -1,8 +1,8 @@
 """The case of any morning, from records and from nothing that was unknown on that morning."""
 
-from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
 from math import gcd
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -17,11 +17,14 @@ from headrace.case.situation import Market, Situation
 from headrace.case.uncertain import GENERATION, INFLOW, PRICE
 from headrace.forecast.calendar import DAY_S, Calendar, clock_seconds, local_day
 from headrace.forecast.imbalance import expected_costs_eur_mwh
+from headrace.forecast.knowledge import Knowledge
 from headrace.forecast.members import JointModel
-from headrace.forecast.prices import PriceModel
+from headrace.forecast.models.combined import Tuning
+from headrace.forecast.rolling import Workshop
 from headrace.forecast.settings import CaseSettings
 from headrace.forecast.state import ASSUMED_STATE, steady_state
-from headrace.forecast.supply import MOST_STALE_DAYS, GenerationModel, InflowModel, SupplyModel
+from headrace.forecast.suite import Models, build_models
+from headrace.forecast.supply import MOST_STALE_DAYS
 
 __all__ = ["CaseSettings", "Forecaster"]
 
@@ -30,23 +33,20 @@ LEAST_PAST_DAYS = 60
 PRICES = "prices.csv"
 MODELLED = "Forecasts and members are generated from the records by a statistical model."
 
-
-@dataclass(frozen=True, eq=False)
-class Models:
-    """The forecast models of one clock. Their calendars count the same days."""
-
-    prices: JointModel
-    inflows: JointModel
-    generation: JointModel
-    supplies: dict[str, SupplyModel]
-    """The inflow models, then the generation models, by their place in the records."""
+# Forecasters of the same records share their forecasts for as long as those records live.
+_AT_HAND: WeakKeyDictionary[Records, dict[str, Floats]] = WeakKeyDictionary()
 
 
 class Forecaster:
-    """Prepares cases from one set of records, and keeps the models that it fits on the way."""
+    """Prepares cases from one set of records, and keeps the forecasts that it makes on the way.
 
-    def __init__(self, records: Records) -> None:
+    They are plain arrays in `at_hand`, by a hash of all that they were made from. Given to another
+    forecaster, even of longer records, they save it from making the same ones again.
+    """
+
+    def __init__(self, records: Records, at_hand: dict[str, Floats] | None = None) -> None:
         self.records = records
+        self.at_hand = _AT_HAND.setdefault(records, {}) if at_hand is None else at_hand
         cascade, zone = records.cascade, records.timezone
         self._prices = _present({PRICES: records.prices_eur_mwh})[PRICES]
         self._inflows = _columns("inflows.csv", cascade.plant_names, records.inflows_m3s)
@@ -59,7 +59,7 @@ class Forecaster:
             local_day(self._prices.ends_s[-1], zone) - timedelta(days=1),
             *(local_day(one.ends_s[-1], zone) for one in supplies),
         )
-        self._models: dict[tuple[int, int, int], Models] = {}
+        self._models: dict[tuple[int, int, int, str], Models] = {}
 
     def prepare_case(self, day: date, settings: CaseSettings, *, members: bool = True) -> Case:
         """The case at `settings.issue_hour` on a day, without history."""
@@ -67,13 +67,15 @@ class Forecaster:
         situation = self._clock(day, settings)
         grid, models = TimeGrid.of(situation), self.models(settings)
         position = models.prices.calendar.position(day)
-        warnings = self._check_freshness(models, position, settings)
+        warnings = self._check_freshness(models, position, settings) + models.driver_notes(position)
 
         def ensemble(model: JointModel, key: str) -> Ensemble:
             count = getattr(settings, key) if members else 0
             return _ensemble(model, position, grid, count, settings.seed, key, self.last_day)
 
-        prices = self._with_known_prices(ensemble(models.prices, "price_members"), grid)
+        prices = self._with_known_prices(
+            ensemble(models.prices, "price_members"), grid, situation.market
+        )
         inflows = ensemble(models.inflows, "inflow_members")
         generation = ensemble(models.generation, "generation_members")
         latest = [models.supplies[place].recent[position, 0] for place in self._inflows]
@@ -115,26 +117,20 @@ class Forecaster:
             )
 
     def models(self, settings: CaseSettings) -> Models:
-        key = settings.issue_hour, settings.horizon_days, gcd(settings.period_minutes, 60)
+        """The models that the settings name, for their clock."""
+        slot_minutes = gcd(settings.period_minutes, 60)
+        key = settings.issue_hour, settings.horizon_days, slot_minutes, settings.forecast_model
         if key not in self._models:
-            self._models[key] = self._build_models(*key)
+            self._models[key] = self.build(settings, settings.forecast_model, Tuning())
         return self._models[key]
 
-    def _build_models(self, issue_hour: int, horizon_days: int, slot_minutes: int) -> Models:
-        days = (self.last_day - self._origin).days + horizon_days + 2
-        hours = Calendar(self.records.timezone, self._origin, days)
-        clock = hours, horizon_days, hours.instants_s(issue_hour)
-        prices = PriceModel(self._prices, replace(hours, slot_minutes=slot_minutes), horizon_days)
-        inflows = [InflowModel(series, *clock) for series in self._inflows.values()]
-        farms = zip(self._generation.values(), self.records.cascade.renewables, strict=True)
-        generation = [GenerationModel(series, *clock, farm.capacity_mw) for series, farm in farms]
-        supplies = zip([*self._inflows, *self._generation], [*inflows, *generation], strict=True)
-        return Models(
-            JointModel([prices], stream=0),
-            JointModel(inflows, stream=1),
-            JointModel(generation, stream=2),
-            dict(supplies),
-        )
+    def build(self, settings: CaseSettings, name: str, tuning: Tuning) -> Models:
+        """New models of any name and tuning, for the clock of the settings."""
+        mornings, horizon_days = (self.last_day - self._origin).days + 1, settings.horizon_days
+        hours = Calendar(self.records.timezone, self._origin, mornings + horizon_days + 1)
+        knowledge = Knowledge(self.records, hours, settings.issue_hour, horizon_days, mornings)
+        workshop, slot_minutes = Workshop(knowledge, self.at_hand), gcd(settings.period_minutes, 60)
+        return build_models(workshop, self._inflows, self._generation, slot_minutes, name, tuning)
 
     def _clock(self, day: date, settings: CaseSettings) -> Situation:
         """The situation, still without the state of any asset."""
@@ -157,7 +153,9 @@ class Forecaster:
             horizon_hours=elapsed_s[-1] / 3600,
             step_minutes=settings.step_minutes,
             reference_weight=settings.reference_weight,
-            market=Market(**settings.model_dump(include=shared_keys, exclude_none=True) | costs),
+            market=Market.model_validate(
+                settings.model_dump(include=shared_keys, exclude_none=True) | costs
+            ),
             plants={},
         )
 
@@ -187,12 +185,13 @@ class Forecaster:
         edges_s = grid.edges_s[:: grid.steps_per_period][: periods + 1]
         return _gapless(PRICES, self._prices, edges_s, grid.timezone).repeat(grid.steps_per_period)
 
-    def _with_known_prices(self, forecast: Ensemble, grid: TimeGrid) -> Ensemble:
+    def _with_known_prices(self, forecast: Ensemble, grid: TimeGrid, market: Market) -> Ensemble:
         """One price a period, and yesterday's auction in the place of any forecast for today."""
         known = self._period_prices(grid, grid.delivery.start)
 
         def settled(paths: Floats) -> Floats:
-            prices = grid.period_means(paths[..., 0, :]).round(2).repeat(grid.steps_per_period, -1)
+            allowed = paths[..., 0, :].clip(market.min_price_eur_mwh, market.max_price_eur_mwh)
+            prices = grid.period_means(allowed).round(2).repeat(grid.steps_per_period, -1)
             prices[..., : len(known)] = known
             return prices
 

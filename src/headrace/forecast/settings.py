@@ -59,8 +59,8 @@ class CaseSettings(OrderSettings):
     """The prices of a bid curve are multiples of this."""
     seed: NonNegativeInt = 0
     """Chooses the past days that lend their errors to the members."""
-    forecast_model: Literal["ridge"] = "ridge"
-    """The model that makes the reference forecasts."""
+    forecast_model: Literal["combined", "kernel", "lasso", "trees", "ridge"] = "combined"
+    """The model that makes the forecasts."""
 
     @model_validator(mode="after")
     def _a_clock(self) -> Self:

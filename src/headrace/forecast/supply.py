@@ -3,16 +3,15 @@
 from abc import ABC, abstractmethod
 
 import numpy as np
-import pandas as pd
-from sklearn.linear_model import Ridge
 
 from headrace.case.base import Floats, Ints
 from headrace.case.series import Series
-from headrace.forecast.calendar import DAY_S, HOUR_S, Calendar, covered_means, paths_ahead
-from headrace.forecast.rolling import RollingRegression
+from headrace.forecast.calendar import DAY_S, Calendar, paths_ahead
+from headrace.forecast.models.learner import FOUR_YEARS_DAYS, Features
+from headrace.forecast.models.ridge import Ridge
+from headrace.forecast.rolling import Driver, Problem, Rolling, Workshop
 
-WINDOW_DAYS = 4 * 364
-PENALTY = 2.0
+RIDGE = Ridge(penalties=(2.0,), window_days=FOUR_YEARS_DAYS)
 # Beyond this, the last observation says too little about the day to forecast from.
 MOST_STALE_DAYS = 7
 # Hours before the last observation ended, as (from, to).
@@ -28,34 +27,64 @@ LAST_DAY = LOOK_BACK_HOURS.index((24, 0))
 # Flow errors are carried over in this power of the flow: 0 would keep ratios, 1 differences.
 FLOW_POWER = 0.25
 NIGHT_DAYS = 14
+HOURS_WEIGHT = 4.0
 
 
 class SupplyModel(ABC):
-    """One series. Paths run over clock hours, from the issue day's midnight."""
+    """One series. Paths run over clock hours, from the issue day's midnight.
+
+    A ridge regression gives every hour. Where daily levels are forecast, it gives only the shape.
+    """
 
     def __init__(
-        self, series: Series, calendar: Calendar, horizon_days: int, issues_s: Ints
+        self, place: str, series: Series, workshop: Workshop, drivers: dict[str, Driver]
     ) -> None:
-        self.calendar = calendar
-        self.outcomes = np.maximum(paths_ahead(calendar.table(series), horizon_days), 0)
-        ended = np.searchsorted(series.ends_s, issues_s, side="right")
-        self.seen_until_s = series.ends_s[np.maximum(ended - 1, 0)]
-        self.fresh = (ended > 0) & (issues_s - self.seen_until_s <= MOST_STALE_DAYS * DAY_S)
-        self.known_s = _paths_known_s(series, calendar, horizon_days)
+        knowledge = workshop.knowledge
+        self.calendar = calendar = knowledge.calendar
+        self.outcomes = np.maximum(paths_ahead(calendar.table(series), knowledge.horizon_days), 0)
+        self.known_s = knowledge.paths_known_s(series)
+        past = knowledge.past(series, LOOK_BACK_HOURS)
+        self.seen_until_s = past.seen_until_s
+        self.fresh = knowledge.issues_s - self.seen_until_s <= MOST_STALE_DAYS * DAY_S
         # Days by `LOOK_BACK_HOURS`: the first column is the last hour, the last one the year.
-        self.recent = _recent_means(series, self.seen_until_s)
-        self.recent[~self.fresh] = np.nan
-        days = np.arange(calendar.days)
-        features = np.hstack([self._encoded(self.recent, days), _calendar_features(calendar)])
-        targets = self._encoded(self.outcomes, days)
-        self._regression = RollingRegression(
-            calendar, Ridge(PENALTY), WINDOW_DAYS, features, targets, self.known_s
-        )
-        self.complete = self._regression.complete
+        self.recent = np.where(self.fresh[:, None], np.maximum(past.means, 0), np.nan)
+        self._days = np.arange(calendar.days)
+        features = np.hstack([self._encoded(self.recent, self._days), _calendar_features(calendar)])
+        targets = self._encoded(self.outcomes, self._days)
+        problem = Problem(place, Features(features), targets, self.known_s, drivers)
+        self.rolling = Rolling(problem, {RIDGE: 1.0}, workshop)
+        self.complete = self.rolling.complete
+        self._levels: tuple[Rolling, int] | None = None
+
+    def look_back(self) -> Floats:
+        """Mornings by what the series did lately, on the scale of the regression."""
+        encoded = self._encoded(self.recent, self._days)
+        hours, week = encoded[:, :LAST_DAY], encoded[:, LAST_DAY : LAST_DAY + 7]
+        longer = encoded[:, LAST_DAY + 7 :]
+        # The last hours move little and tell much, so they are magnified. Daily records have none.
+        now = np.column_stack([hours[:, 0], hours[:, 0] - hours[:, 2], hours[:, 2] - hours[:, 4]])
+        means = week.mean(axis=1), week.min(axis=1)
+        return np.column_stack([HOURS_WEIGHT * now, week[:, 1:], *means, longer])
+
+    def daily_targets(self) -> Floats:
+        """Mornings by the days of the horizon: their means on the scale of the regression."""
+        return self.rolling.problem.targets.reshape(len(self._days), -1, 24).mean(axis=2)
+
+    def take_levels_from(self, levels: Rolling, row: int) -> None:
+        """Let a model of several series' daily means, of which this is one row, set the level."""
+        self._levels = levels, row
 
     def reference(self, days: Ints) -> Floats:
         """Days by hours."""
-        return self._decoded(self._regression.predict(days), days)
+        encoded = self.rolling.predict(days)
+        if self._levels:
+            levels, row = self._levels
+            means = encoded.reshape(len(days), -1, 24).mean(axis=2)
+            shifts = levels.predict(days).reshape(len(days), -1, means.shape[1])[:, row] - means
+            # A gauge that has seen this morning knows the next hours better than a daily mean.
+            shifts[self.seen_until_s[days] > self.calendar.midnights_s[days], 0] = 0
+            encoded = encoded + shifts.repeat(24, axis=1)
+        return self._decoded(encoded, days)
 
     @abstractmethod
     def members(self, day: int, past: Ints) -> Floats:
@@ -98,14 +127,14 @@ class GenerationModel(SupplyModel):
 
     def __init__(
         self,
+        place: str,
         series: Series,
-        calendar: Calendar,
-        horizon_days: int,
-        issues_s: Ints,
+        workshop: Workshop,
+        drivers: dict[str, Driver],
         capacity_mw: float,
     ) -> None:
         self.capacity_mw = capacity_mw
-        super().__init__(series, calendar, horizon_days, issues_s)
+        super().__init__(place, series, workshop, drivers)
 
     def members(self, day: int, past: Ints) -> Floats:
         errors = self.outcomes[past] - self.reference(past)
@@ -125,20 +154,6 @@ class GenerationModel(SupplyModel):
     def _decoded(self, encoded: Floats, days: Ints) -> Floats:
         power_mw = encoded * self.capacity_mw + self.recent[days, LAST_DAY, None]
         return np.clip(power_mw, 0, [self._ceiling_mw(day) for day in days])
-
-
-def _paths_known_s(series: Series, calendar: Calendar, horizon_days: int) -> Ints:
-    """When each day's path was over, and so was the last interval that reaches into it."""
-    after = np.minimum(np.arange(calendar.days) + horizon_days + 1, calendar.days)
-    ends_s = calendar.midnights_s[after]
-    last = np.maximum(np.searchsorted(series.starts_s, ends_s) - 1, 0)
-    return np.maximum(ends_s, series.ends_s[last])
-
-
-def _recent_means(series: Series, until_s: Ints) -> Floats:
-    """Days by look-back windows; a window that is all gap takes the value of the one before."""
-    starts, ends = (until_s[:, None] - HOUR_S * hours for hours in np.transpose(LOOK_BACK_HOURS))
-    return np.maximum(pd.DataFrame(covered_means(series, starts, ends)).ffill(axis=1).values, 0)
 
 
 def _calendar_features(calendar: Calendar) -> Floats:
