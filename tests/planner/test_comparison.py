@@ -6,7 +6,7 @@ from scipy import stats
 
 from headrace.planner.comparison import Earnings, Sample, beats, safe_share
 from headrace.planner.options import Options
-from headrace.report.words import certainty
+from headrace.report.answers import certainty
 from headrace.surrogate.scenarios import split_members
 from tests.rivers import random_case
 

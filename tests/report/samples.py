@@ -88,7 +88,7 @@ def backtest(daily_gains_eur, name="river"):
     ]
     amounts = {"imbalance_mwh": 2.0, "penalty_eur": 5.0, "water_eur": 0.0, "volume_hm3": 1.5}
     days = pd.DataFrame(rows).assign(
-        **amounts, sold_mwh=24.0, produced_mwh=25.0, fell_back=False, stretch=first
+        **amounts, held_eur=0.0, sold_mwh=24.0, produced_mwh=25.0, fell_back=False, stretch=first
     )
     return Backtest(name, days, pd.DataFrame(), notes=("The records are generated.",))
 

@@ -2,8 +2,10 @@ import shutil
 from contextlib import contextmanager
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
+from headrace.case.bids import Bids
 from headrace.planner.methods import plan
 from headrace.report.backtest import backtest_html
 from headrace.report.plan import plan_page
@@ -17,7 +19,17 @@ OFFLINE = [
     "--disable-component-update",
     "--disable-sync",
 ]
-SCREEN = {"width": 1366, "height": 768}
+SCREEN, PHONE = {"width": 1366, "height": 768}, {"width": 390, "height": 800}
+# The captions of the charts whose toolbar lies on the legend, on the caption or off the card.
+CROWDED = """() => [...document.querySelectorAll("figure:has(.chart)")].filter((figure) => {
+  const box = (one) => one.getBoundingClientRect();
+  const bar = box(figure.querySelector(".modebar")), words = document.createRange();
+  words.selectNodeContents(figure.querySelector("figcaption"));
+  const hit = (one) => one.left < bar.right && bar.left < one.right
+    && one.top < bar.bottom && bar.top < one.bottom;
+  const others = [words, ...figure.querySelectorAll(".legend, .controls > *")];
+  return !bar.width || bar.top < box(figure).top || others.map(box).some(hit);
+}).map((figure) => figure.querySelector("figcaption").textContent)"""
 
 
 @pytest.fixture(scope="module")
@@ -30,18 +42,20 @@ def browser():
 
 
 @contextmanager
-def opened(browser, html, folder):
+def opened(browser, html, folder, screen=SCREEN):
     """The page once it is drawn. It must answer on its first screen, fetch nothing and not err."""
     path, requests, errors = folder / "report.html", [], []
     path.write_text(html, encoding="utf-8")
-    with browser.new_page(viewport=SCREEN, offline=True) as page:
+    with browser.new_page(viewport=screen, offline=True) as page:
         page.on("request", lambda request: requests.append(request.url))
         page.on("console", lambda line: line.type == "error" and errors.append(line.text))
         page.on("pageerror", errors.append)
         page.goto(path.as_uri())
         page.wait_for_selector("body[data-drawn]", timeout=120_000)
         attention = page.locator("#attention").bounding_box()
-        assert attention["y"] + attention["height"] < SCREEN["height"]
+        assert screen is PHONE or attention["y"] + attention["height"] < screen["height"]
+        assert page.evaluate("document.documentElement.scrollWidth") <= screen["width"]
+        assert page.evaluate(CROWDED) == []
         assert page.locator(".chart .cartesianlayer").count() == page.locator(".chart").count()
         assert page.locator("a:not([href^='#']), .modebar-btn[data-title*='Share']").count() == 0
         yield page
@@ -65,6 +79,36 @@ def test_hover_gives_the_value_in_each_of_the_repeated_hours(browser, tmp_path):
             label = hover(page, page.locator(".chart").first, hour / 25)
             for said in (f"Sun 26 Oct {time}", f"{10 + hour}.00 EUR/MWh", "30.0 MW"):
                 expect(label).to_contain_text(said)
+
+
+def test_the_picker_shows_any_one_of_100_quarter_hours_on_a_phone(browser, tmp_path):
+    from playwright.sync_api import expect
+
+    case = clock_change_case(step_minutes=15).with_market(period_minutes=15)
+    # Period n sells n MW at 0 EUR/MWh, and 100 MW more at 200.
+    bids = Bids((np.array([0.0, 200]),) * 100, tuple(np.array([n, n + 100.0]) for n in range(100)))
+    html = plan_page(replace(plan(case, "deterministic"), bids=bids)).html()
+    with opened(browser, html, tmp_path, PHONE) as page:
+        overview, detail = page.locator(".picker .chart").all()
+
+        def shows(period, label):
+            expect(page.locator("option:checked")).to_have_text(label)
+            cells = ["0.00", f"{period}.00", "200.00", f"{period + 100}.00"]
+            expect(page.locator(".picker td:visible")).to_have_text(cells)
+            assert detail.evaluate("chart => chart.data[1].y") == [period, period + 100]
+            assert overview.evaluate("chart => chart.layout.shapes[0].x0") == period
+
+        shows(0, "Sun 00:00 CEST")
+        expect(page.get_by_label("Earlier")).to_be_disabled()
+        page.get_by_label("Period from").select_option("Sun 02:45 CEST")
+        page.get_by_label("Later").click()
+        shows(12, "Sun 02:00 CET")
+        expect(hover(page, overview, 0.605)).to_contain_text("Sun 14:00 CET: 95.0 MW at 70.00")
+        page.mouse.down()
+        page.mouse.up()
+        shows(60, "Sun 14:00 CET")
+        page.get_by_label("Earlier").click()
+        shows(59, "Sun 13:45 CET")
 
 
 def test_a_name_with_markup_stays_text_in_a_study(browser, tmp_path):

@@ -27,6 +27,7 @@ def test_the_daily_routine_prints_what_it_shows_and_names_every_flag(capsys):
     text, out = run_commands("docs/daily-routine.md"), capsys.readouterr().out
     for shown in manual.blocks("docs/daily-routine.md", "text"):
         assert shown in out
+    text += (manual.ROOT / "docs/orders.md").read_text(encoding="utf-8")
     for keyword in (*keyword_fields(PlanOptions), *keyword_fields(EvaluateOptions)):
         assert re.search(f"--(no-)?{keyword.replace('_', '-')}", text), keyword
 

@@ -1,16 +1,22 @@
+import re
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
 
+from headrace.case.bids import Bids
 from headrace.planner.methods import plan
-from headrace.report import words
+from headrace.report import answers
 from headrace.report.backtest import backtest_html
+from headrace.report.outputs import write_plan
 from headrace.report.plan import plan_page
 from headrace.report.records import backtest_lines, backtest_places
 from headrace.report.terminal import plan_summary
 from tests.builders import at, make_case, plant
 from tests.report.samples import backtest, charts_of, clock_change_case, gain, study, text_of
+
+RUNNING = "Running gain over the deterministic bids, with the water in store valued"
 
 
 @pytest.fixture(scope="module")
@@ -34,44 +40,114 @@ def traces(chart):
         ({"gain": gain(-40, -70, -10)}, "-40 EUR", "this is a loss", "bad"),
         ({"gain": gain(2.5, 2.5, 2.5, held_out=False)}, "+2.50 EUR", "exact for the", "good"),
         ({"gain": gain(30, -15, 75), "fell_back": True}, "Nothing", "set aside", "doubt"),
-        ({"method": "deterministic"}, "Nothing", "These are the deterministic bids.", "plain"),
+        ({"method": "deterministic"}, "Nothing", "These are the deterministic bids", "plain"),
         ({"trained_gain_eur": (30, -15, 75)}, "Not measured today", "was -15 to +75", "plain"),
         ({}, "Not measured", "did not compare", "plain"),
     ],
 )
 def test_the_gain_is_told_as_it_is(simple, changes, figure, said, tone):
-    answer = words.gain_answer(replace(simple, **changes))
+    answer = answers.gain_answer(replace(simple, **changes))
     assert (answer.figure, answer.tone) == (figure, tone)
     assert said in answer.detail
-    assert ("Eq. 3" in answer.detail) == any("gain" in key for key in changes)
 
 
-def test_after_a_fallback_the_revenue_is_that_of_the_deterministic_bids(simple):
+def test_a_gain_says_where_it_was_measured_and_whether_risk_counted(simple):
+    def told(measured):
+        return answers.gain_answer(replace(simple, gain=measured)).detail
+
+    assert told(gain(100, 60, 140)).startswith(
+        "10.00 % more than the deterministic bids, on 3 scenarios that were not used to choose"
+    )
+    assert told(gain(-40, -70, -10)).startswith("4.00 % less than")
+    assert "extra weight on the worst" in told(replace(gain(100, 60, 140), cvar_weight=0.5))
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"gain": gain(100, 60, 140)},
+        {"gain": gain(30, -15, 75), "fell_back": True},
+        {"trained_gain_eur": (30, -15, 75), "trained_gain_biased": True},
+        {"method": "extensive", "status": "feasible", "gap": 0.02},
+    ],
+)
+def test_the_methods_language_is_left_to_the_details(simple, changes):
+    solved = replace(simple, **changes)
+    plain, details = text_of(plan_page(solved).html()).rsplit("Details", 1)
+    jargon = r"Eq\.|α|[Ss]urrogate|[Ss]tochastic|held-out|CVaR|objective|dual|\bgap|[Rr]eference"
+    assert re.findall(jargon, plain + plan_summary(solved, Path("out"))) == []
+    assert "Eq. 3" in details and "α₀" in details
+
+
+def test_the_water_left_and_the_spill_above_the_minimum(simple):
+    water = answers.water_answer(simple)
+    assert (water.figure, water.detail[-38:]) == (
+        "0.000 hm³",
+        "No plant spills more than its minimum.",
+    )
+    # 130 m³/s for two hours: 100 go through the turbines, 5 must spill, and 0.1 hm³ is kept.
+    limits = [{"quantity": "spill_m3s", "min": 5}]
+    states = {"mill": {"volume_hm3": 0, "final_volume_hm3": 0.1}}
+    flood = make_case([plant(volume=0.1, limits=limits)], [10, 20], 130, states=states)
+    water = answers.water_answer(plan(flood, "deterministic"))
+    assert water.figure == "0.100 hm³"
+    assert "from 0.000 hm³ at the start. Most is spilled at mill: 0.080 hm³" in water.detail
+
+
+def test_an_order_with_a_stop_is_no_curve_and_its_files_are_named(tmp_path):
+    case = make_case([plant(volume=0)], [10, 20], 30)
+    solved = plan(case.with_market(exchange="nordpool"), "deterministic")
+    write_plan(solved, tmp_path)
+    said = " ".join(plan_summary(solved, tmp_path).split())
+    assert solved.bids.has_curves
+    assert "30.0 MW in 2 periods of 60 minutes. The orders sell less below 0.00 EUR/MWh." in said
+    assert (
+        "curve" not in (said + text_of(plan_page(solved).html())).replace(str(tmp_path), "").lower()
+    )
+    assert f"Orders: {tmp_path / 'orders.csv'} {tmp_path / 'orders.json'} Bids:" in said
+    write_plan(plain := plan(case, "deterministic"), tmp_path)
+    assert "Orders:" not in plan_summary(plain, tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("prices", "powers", "said"),
+    [
+        ([-0.01, 0, 90, 90.01], [-9, -5, -5, 0], "below 0.00 EUR/MWh and buy less above 90.00"),
+        ([-0.01, 0, 4.99, 5], [0, 2, 2, 8], "The orders sell less below 5.00 EUR/MWh."),
+        ([-0.01, 0, 5, 25], [0, 2, 2, 8], "Curves of up to 4 points"),
+    ],
+)
+def test_stops_are_told_from_curves(simple, prices, powers, said):
+    bids = Bids((np.array(prices),) * 2, (np.array(powers, dtype=float),) * 2)
+    assert said in answers.bid_answer(replace(simple, bids=bids)).detail
+
+
+def test_after_a_fallback_the_risk_is_that_of_the_deterministic_bids(simple):
     measured = replace(simple, gain=gain(-40, -70, -10))
-    assert "average 960 EUR" in words.revenue_answer(measured).detail
-    assert "average 1,000 EUR" in words.revenue_answer(replace(measured, fell_back=True)).detail
+    assert "average 960 EUR" in answers.risk_answer(measured).detail
+    assert "average 1,000 EUR" in answers.risk_answer(replace(measured, fell_back=True)).detail
 
 
 @pytest.mark.parametrize(
     ("changes", "said"),
     [
         ({"status": "time_limit"}, "The time limit ended the search"),
-        ({"status": "feasible", "gap": 0.02}, "not proven to be the best (gap 2.000 %)"),
+        ({"status": "feasible", "gap": 0.02}, "the best may earn up to 2.0 % more"),
         ({"gain": gain(-40, -70, -10)}, "earn less than the deterministic"),
         ({"warnings": ("Prices are all zero.",)}, "Prices are all zero."),
     ],
 )
 def test_what_needs_attention(simple, changes, said):
-    [concern] = words.concerns(replace(simple, **changes))
+    [concern] = answers.concerns(replace(simple, **changes))
     assert said in concern
 
 
 def test_a_planned_imbalance_needs_attention_unless_it_was_given_a_band():
     closed = make_case([plant(volume=0)], [10, 20], 30, market={"delivery_start": at(1)})
-    [concern] = words.concerns(plan(closed, "deterministic"))
+    [concern] = answers.concerns(plan(closed, "deterministic"))
     assert "imbalance of up to 30.0 MW" in concern
     banded = {"delivery_start": at(1), "imbalance_mw": {"max": 40}}
-    assert not words.concerns(
+    assert not answers.concerns(
         plan(make_case([plant(volume=0)], [10, 20], 30, market=banded), "deterministic")
     )
 
@@ -82,7 +158,7 @@ def test_the_page_of_a_plan_shows_its_figures(simple):
     for said in ("The prices are generated.", "bid? 60 MWh", "earn? 1,100 EUR", "attention? No."):
         assert said in text
     # One m³/s less spill for two hours is 2 MWh more at 20 EUR/MWh.
-    assert "mill spill_m3s &gt;= 5 2.0 h 2.00 EUR 40 EUR per m³/s" in text
+    assert "mill spill_m3s &gt;= 5 2.00 EUR 40 EUR per m³/s 2.0 h" in text
     assert traces(charts["The bids"])["Bid"] == [10, 50, 50]
     reservoir = traces(charts["mill"])
     assert reservoir["Volume"] == [0, 0.072, 0]
@@ -117,7 +193,7 @@ def test_a_study_answers_with_its_champions_gain(simple):
     gains = {"linear": gain(-40, -70, -10), "cuts": gain(100, 60, 140)}
     html = study(replace(simple, warnings=("The gate was lowered.",)), gains, "cuts")
     text = text_of(html)
-    assert "deterministic plan? +100 EUR" in text
+    assert "gain? +100 EUR" in text
     assert "Yes, 1 thing. The gate was lowered." in text
     assert "cuts (champion) 1 +100 EUR +60 to +140 EUR +10.000 25 % 0.9876 0.35 % 1,234" in text
     assert traces(charts_of(html)["Expected revenue against CVaR"])["Stochastic bids"] == [
@@ -129,7 +205,7 @@ def test_a_study_answers_with_its_champions_gain(simple):
 def test_a_study_without_a_champion_claims_no_gain(simple):
     text = text_of(study(replace(simple, fell_back=True), {"linear": gain(100, 60, 140)}, None))
     assert "champion: none" in text
-    assert "deterministic plan? Nothing These are the deterministic bids." in text
+    assert "gain? Nothing These are the deterministic bids" in text
 
 
 def test_a_backtest_answers_for_curves_even_where_another_method_won():
@@ -138,8 +214,18 @@ def test_a_backtest_answers_for_curves_even_where_another_method_won():
     assert "have earned? 6,060 EUR" in text
     assert "+60 EUR +1.000 % of the settled revenue. The 95 % interval is +60 to +60 EUR" in text
     assert "a limit was broken on 1 day, first on 2017-03-02" in text
-    running = traces(charts_of(html)["Running gain over the deterministic bids"])
-    assert running["Headrace, bid curves"] == [10, 20, 30, 40, 50, 60]
+    assert traces(charts_of(html)[RUNNING])["Headrace, bid curves"] == [10, 20, 30, 40, 50, 60]
+
+
+def test_water_held_overnight_makes_no_spike_in_the_running_gain():
+    # Water worth 500 EUR is held and sold, then held as a stretch ends, where it is paid 520.
+    run = backtest({"curves": [-490, 510, 10 - 500 + 520, -290, 310]})
+    curves = run.days["method"] == "curves"
+    run.days.loc[curves, "held_eur"] = [500, 0, 500, 300, 0]
+    run.days.loc[6:, "stretch"] = run.days["day"][6]
+    running = traces(charts_of(backtest_html(run))[RUNNING])["Headrace, bid curves"]
+    assert running == [10, 20, 50, 60, 70]
+    assert running[-1] == run.summary["gain_eur"][1]
 
 
 @pytest.mark.parametrize(

@@ -28,6 +28,8 @@ class Gain:
     """In a sample, the kinds of member (such as `price`) that also served to choose the bids."""
     kept_share: float = 1.0
     """How much of their distance from the deterministic bids the curves kept, after a check."""
+    cvar_weight: float = 0.0
+    """The extra weight that the worst scenarios had in this comparison."""
 
     @property
     def exact(self) -> bool:

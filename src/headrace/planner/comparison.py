@@ -100,6 +100,7 @@ class Sample:
             deterministic_revenues_eur=deterministic.revenues_eur,
             penalised=int((bids.penalised | deterministic.penalised).sum()),
             shared=self.shared,
+            cvar_weight=options.cvar_weight,
         )
 
     def _interval(self, differences: Floats) -> confidence.Interval:

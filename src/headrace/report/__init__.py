@@ -1,1 +1,1 @@
-"""Figures and HTML reports."""
+"""What people read: terminal output, HTML reports and the study's figures."""

@@ -8,7 +8,7 @@ import pandas as pd
 from headrace.backtesting.result import BASELINE, LABELS, Backtest
 from headrace.report import charts, words
 from headrace.report.charts import axis, chart
-from headrace.report.page import Chart, Page, Section, Table
+from headrace.report.page import Block, Chart, Page, Section, Table
 from headrace.report.words import Answer
 
 # The first of these that ran is the headline: picking the best in hindsight would flatter it.
@@ -27,6 +27,7 @@ _MOST_DAY_TICKS = 4
 
 
 def backtest_html(backtest: Backtest) -> str:
+    """Render a backtest's report."""
     totals = {row.method: row for row in backtest.summary.itertuples()}
     headline = next(totals[method] for method in _HEADLINES if method in totals)
     stretches = backtest.days["stretch"].nunique()
@@ -116,9 +117,13 @@ def _daily_chart(title: str, table: pd.DataFrame, unit: str, decimals: int = 0) 
 
 
 def _gains_chart(backtest: Backtest, headline: str) -> Chart:
-    revenues = _by_day(backtest, "revenue_eur")
-    gains = revenues.sub(revenues[BASELINE], axis="index").cumsum()
-    drawn = _daily_chart("Running gain over the deterministic bids", gains, "EUR")
+    # On the last day of a stretch, the revenue already has the worth of the water.
+    closing = _by_day(backtest, "stretch").ne(_by_day(backtest, "stretch").shift(-1))
+    earned = _by_day(backtest, "revenue_eur").cumsum()
+    earned += _by_day(backtest, "held_eur").mask(closing, 0)
+    gains = earned.sub(earned[BASELINE], axis="index")
+    title = "Running gain over the deterministic bids, with the water in store valued"
+    drawn = _daily_chart(title, gains, "EUR")
     for method, trace in zip(gains, drawn.traces, strict=True):
         if method in _YARDSTICKS and headline != BASELINE:
             trace["visible"] = "legendonly"
@@ -129,7 +134,7 @@ def _methods_section(backtest: Backtest) -> Section:
     totals = list(backtest.summary.itertuples())
     header = ["Method", "Revenue, EUR", "Gain", "95 % interval", "Gain, %", "Share of foresight"]
     header += ["Imbalance, MWh", "Its cost, EUR", "Days fallen back"]
-    blocks: list[Chart | Table] = [Table("Totals", header, [_row(total) for total in totals])]
+    blocks: list[Block] = [Table("Totals", header, [_row(total) for total in totals])]
     gains = {
         total.label: (total.gain_eur, total.low_eur, total.high_eur)
         for total in totals
@@ -168,7 +173,8 @@ def _days_section(backtest: Backtest) -> Section:
     )
     return Section(
         "Day by day",
-        "Click a method in a legend to hide or show it. The figures are in `days.csv`.",
+        "A method that holds water overnight earns less that day and more later. Click a method in "
+        "a legend to hide or show it. The figures are in `days.csv`.",
         [
             _daily_chart(title, _by_day(backtest, column), unit, decimals)
             for title, column, unit, decimals in drawn

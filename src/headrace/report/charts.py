@@ -1,4 +1,4 @@
-"""Traces, axes and layouts for plotly.js, in the one look that all reports share."""
+"""Build traces, axes and layouts for plotly.js, in the look that all reports share."""
 
 import html
 from typing import Any
@@ -21,31 +21,34 @@ BLUE, ORANGE, GREEN, RED, GREY, INK = (
     "#8493a1",
     "#1b2a38",
 )
-PALETTE = (BLUE, ORANGE, GREEN, "#7c5cbf", RED, "#2aa6b8", "#8a6d3b")
-_NO_HOVER = {"hoverinfo": "skip", "hovertemplate": ""}
+PURPLE = "#7c5cbf"
+PALETTE = (BLUE, ORANGE, GREEN, PURPLE, RED, "#2aa6b8", "#8a6d3b")
+NO_HOVER = {"hoverinfo": "skip", "hovertemplate": ""}
 _TICK_HOURS = (1, 2, 3, 6, 12)
 
 
 def literal(text: str) -> str:
-    """Plotly reads tags and entities in its labels."""
+    """Escape a user's text, as Plotly reads tags and entities in its labels."""
     return html.escape(text, quote=False)
 
 
 def values(numbers: ArrayLike, decimals: int = 2) -> list[float | None]:
-    """Short numbers for JSON; one that is not finite leaves a gap in its line."""
+    """Round numbers for JSON. One that is not finite becomes None, a gap in its line."""
     rounded = np.round(np.asarray(numbers, dtype=float), decimals) + 0.0  # Turns -0.0 into 0.0.
     return [value if np.isfinite(value) else None for value in rounded.tolist()]
 
 
 def faint(colour: str, opacity: float) -> str:
+    """Make a `#rrggbb` colour translucent."""
     red, green, blue = bytes.fromhex(colour[1:])
     return f"rgba({red},{green},{blue},{opacity})"
 
 
 def line(name: str, y: ArrayLike, unit: str, colour: str, decimals: int = 1, **style: Any) -> Spec:
+    """Make a line that shows its value and unit on hover."""
     points = values(y, decimals + 1)
     # Hover takes the nearest point, so it would show a line with gaps where it has no value.
-    hover = _NO_HOVER if None in points else {"hovertemplate": f"%{{y:,.{decimals}f}} {unit}"}
+    hover = NO_HOVER if None in points else {"hovertemplate": f"%{{y:,.{decimals}f}} {unit}"}
     return {
         "name": literal(name),
         "y": points,
@@ -56,11 +59,12 @@ def line(name: str, y: ArrayLike, unit: str, colour: str, decimals: int = 1, **s
 
 
 def steps(name: str, y: Floats, unit: str, colour: str, decimals: int = 1, **style: Any) -> Spec:
-    """Values that each hold from one edge of the time axis to the next."""
+    """Make a line whose values each hold from one edge of the time axis to the next."""
     return line(name, np.append(y, y[-1]), unit, colour, decimals, shape="hv", **style)
 
 
 def area(name: str, y: Floats, unit: str, colour: str) -> Spec:
+    """Make a stepped line that is filled down to zero."""
     filled = {"fill": "tozeroy", "fillcolor": faint(colour, 0.16)}
     return steps(name, y, unit, colour) | filled
 
@@ -68,9 +72,10 @@ def area(name: str, y: Floats, unit: str, colour: str) -> Spec:
 def band(
     name: str, low: Floats, high: Floats, unit: str, colour: str, opacity: float
 ) -> list[Spec]:
+    """Make the two traces that shade the range between two stepped lines."""
     floor, ceiling = (steps(name, edge, unit, colour, width=0) for edge in (low, high))
     return [
-        floor | _NO_HOVER | {"showlegend": False, "legendgroup": name},
+        floor | NO_HOVER | {"showlegend": False, "legendgroup": name},
         ceiling
         | {
             "fill": "tonexty",
@@ -82,7 +87,23 @@ def band(
     ]
 
 
+def stripe(start: float, end: float, colour: str) -> Spec:
+    """Make a shape that shades a chart's whole height, from one place across it to another."""
+    return {
+        "type": "rect",
+        "x0": round(float(start), 2),
+        "x1": round(float(end), 2),
+        "yref": "paper",
+        "y0": 0,
+        "y1": 1,
+        "layer": "below",
+        "fillcolor": faint(colour, 0.13),
+        "line": {"width": 0},
+    }
+
+
 def axis(title: str, **settings: Any) -> Spec:
+    """Make an axis with a title. `settings` are Plotly's."""
     return {
         "title": {"text": title, "standoff": 6},
         "automargin": True,
@@ -96,7 +117,10 @@ def axis(title: str, **settings: Any) -> Spec:
 
 
 def time_axis(edges: pd.DatetimeIndex, most_ticks: int = 12) -> Spec:
-    """Elapsed time under local labels: a date axis would fold the autumn's repeated hour."""
+    """Make an axis of elapsed time with local labels.
+
+    Plotly's date axis would fold the autumn's repeated hour.
+    """
     hours = (edges[-1] - edges[0]) / pd.Timedelta(hours=1)
     apart = next((gap for gap in _TICK_HOURS if hours / gap <= most_ticks), 24)
     ticks = np.flatnonzero((edges.minute == 0) & (edges.hour % apart == 0))
@@ -121,6 +145,7 @@ def time_axis(edges: pd.DatetimeIndex, most_ticks: int = 12) -> Spec:
 
 
 def chart(title: str, traces: list[Spec], x: Spec, y: Spec, **layout: Any) -> Chart:
+    """Make a chart with the shared layout, which `layout` overrides key by key."""
     shared = {
         "xaxis": x,
         "yaxis": y,
@@ -144,7 +169,7 @@ def chart(title: str, traces: list[Spec], x: Spec, y: Spec, **layout: Any) -> Ch
 
 
 def intervals(title: str, rows: dict[str, tuple[float, float, float]], unit: str) -> Chart:
-    """For each name, an estimate with the low and the high end of its interval."""
+    """Draw each name's estimate, with the low and the high end of its interval."""
     colours = {"good": GREEN, "doubt": ORANGE, "bad": RED}
     middle, low, high = np.array(list(rows.values()), dtype=float).T
     bars = {"array": values(high - middle), "arrayminus": values(middle - low), "color": GREY}

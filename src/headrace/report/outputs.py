@@ -1,4 +1,4 @@
-"""A plan's folder: its tables and its report, written together."""
+"""Write a plan's tables and its report into one folder."""
 
 from pathlib import Path
 

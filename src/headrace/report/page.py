@@ -1,4 +1,4 @@
-"""The parts of a report, and the one offline HTML file that they make."""
+"""The building blocks of a report, and their rendering as one HTML file that works offline."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,14 +12,23 @@ from headrace.report.words import Answer, Tone
 
 @dataclass(frozen=True)
 class Chart:
+    """A titled chart."""
+
     title: str
     traces: list[dict[str, Any]]
     """As plotly.js takes them. On an axis of times, a trace without `x` has every time."""
     layout: dict[str, Any]
 
+    @property
+    def spec(self) -> dict[str, Any]:
+        """What the page's script draws."""
+        return {"traces": self.traces, "layout": self.layout}
+
 
 @dataclass(frozen=True)
 class Table:
+    """A titled table of text."""
+
     title: str
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
@@ -28,17 +37,42 @@ class Table:
 
 
 @dataclass(frozen=True)
+class Choice:
+    """What a picker shows for one of its options: a chart, and the rows of a table of numbers."""
+
+    label: str
+    chart: Chart
+    rows: Sequence[Sequence[str]]
+
+
+@dataclass(frozen=True)
+class Picker:
+    """Shows one of many charts at a time, chosen from a list or by a click on an overview."""
+
+    overview: Chart
+    """Choice number n lies from n to n + 1 on its horizontal axis."""
+    prompt: str
+    header: Sequence[str]
+    choices: Sequence[Choice]
+
+
+Block = Chart | Table | Picker
+
+
+@dataclass(frozen=True)
 class Section:
+    """A heading and a paragraph, with the blocks that they introduce."""
+
     title: str
     text: str
-    blocks: Sequence[Chart | Table] = ()
+    blocks: Sequence[Block] = ()
     columns: int = 2
     """The most blocks side by side."""
 
 
 @dataclass(frozen=True)
 class Page:
-    """The first screen holds everything down to `lead`."""
+    """A whole report. Its first screen holds everything down to `lead`."""
 
     title: str
     subtitle: str
@@ -52,6 +86,7 @@ class Page:
     """How grave the concerns are."""
 
     def html(self) -> str:
+        """Render the page, with its styles and scripts inside it."""
         environment = Environment(
             loader=PackageLoader("headrace.report", "assets"),
             autoescape=True,

@@ -1,4 +1,4 @@
-"""What `prepare` and `backtest` tell on the terminal."""
+"""What `prepare` and `backtest` print when they end."""
 
 import math
 from pathlib import Path
@@ -19,20 +19,29 @@ RANK_GROUPS = 10
 def prepared_lines(
     case: Case, reliability: Reliability, analogues: Analogues | None, folder: Path
 ) -> str:
+    """Say how large a prepared case is, and how well its forecasts did on past days."""
     grid = case.grid
     size = f"{grid.steps} steps of {grid.step_minutes} minutes, {case.scenario_count:,} scenarios"
     lines = [f"{case.cascade.name}: the case for {words.delivery(grid)}", wrapped("Size", size)]
+    details = []
     for row in reliability.scores.itertuples():
+        record = (
+            f"On {words.counted(row.days, 'past day')} the forecast was off by "
+            f"{row.reference_mae:.1f} {row.unit} on average, and {100 * row.coverage_80:.0f} % of "
+            "the outcomes fell in its 80 % range."
+        )
+        lines.append(wrapped(row.variable.capitalize(), record))
         shares = reliability.ranks.loc[reliability.ranks["variable"] == row.variable, "share"]
         skill = f" (skill {row.skill:.2f})" if math.isfinite(row.skill) else ""
-        scores = (
-            f"CRPS {row.crps:.2f} {row.unit} against {row.climatology_crps:.2f} for climatology"
-            f"{skill}, over {words.counted(row.days, 'past day')}."
-        )
-        lines += [wrapped(row.variable.capitalize(), scores), wrapped("", _histogram(shares))]
+        details += [
+            f"{row.variable.capitalize()}: CRPS {row.crps:.2f} {row.unit} against "
+            f"{row.climatology_crps:.2f} for climatology{skill}.",
+            _histogram(shares),
+        ]
     if reliability.scores.empty:
-        lines.append(wrapped("Forecasts", "Not scored: no past day had such an ensemble."))
-    lines.append(wrapped("Analogues", _analogue_words(analogues)))
+        lines.append(wrapped("Forecasts", "Not scored: no past day had such scenarios."))
+    details.append(f"Analogues: {_analogue_words(analogues)}")
+    lines += [wrapped("" if place else "Details", text) for place, text in enumerate(details)]
     return "\n".join([*lines, *note_lines(case.notes), labelled("Case", str(folder))])
 
 
@@ -45,7 +54,7 @@ def _histogram(shares: pd.Series) -> str:
 def _analogue_words(analogues: Analogues | None) -> str:
     if analogues is None:
         return (
-            f"None, as under {LEAST_HISTORY_DAYS} past days can be compared. Candidate bids will "
+            f"none, as under {LEAST_HISTORY_DAYS} past days can be compared. Candidate bids will "
             "be the optima of single scenarios."
         )
     return (
@@ -55,7 +64,7 @@ def _analogue_words(analogues: Analogues | None) -> str:
 
 
 def backtest_lines(backtest: Backtest) -> str:
-    """A table of each method's revenue and gain, with the notes."""
+    """Lay out each method's revenue and gain as a table, with the notes."""
     rows = [
         ("Method", "Revenue, EUR", "Gain, EUR", "Gain, %", "95 % interval, %", "Imbalance, MWh")
     ]
@@ -88,6 +97,6 @@ def backtest_lines(backtest: Backtest) -> str:
 
 
 def backtest_places(folder: Path) -> str:
-    """Where a backtest's main files are."""
+    """Name a backtest's main files."""
     places = {"Days": "days.csv", "Report": "report.html"}
     return "\n".join(labelled(label, str(folder / name)) for label, name in places.items())

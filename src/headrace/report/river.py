@@ -1,4 +1,4 @@
-"""The parts of a plan's report that concern forecasts, assets and their limits."""
+"""The sections of a plan's report on the forecasts, the assets and their limits."""
 
 from collections.abc import Iterator
 
@@ -11,12 +11,25 @@ from headrace.case.grid import local_times
 from headrace.case.limits import Bounds, resolve
 from headrace.case.plan import Plan
 from headrace.report import charts, words
-from headrace.report.charts import BLUE, GREEN, GREY, INK, ORANGE, RED, Spec, axis, chart, steps
+from headrace.report.charts import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    PURPLE,
+    RED,
+    Spec,
+    axis,
+    chart,
+    steps,
+)
 from headrace.report.page import Chart, Section, Table
 
 MOST_LIMITS = 10
 _LEAST_MEMBERS_FOR_DECILES = 10
 _LOWER = {"yaxis": "y2"}
+_UNLISTED = {"showlegend": False}
 
 
 def _time_axis(case: Case, most_ticks: int = 6) -> Spec:
@@ -24,6 +37,7 @@ def _time_axis(case: Case, most_ticks: int = 6) -> Spec:
 
 
 def ensembles_section(case: Case) -> Section:
+    """Show each forecast with the spread of its members."""
     fans = [
         _fan(case, "Price", case.prices, "EUR/MWh", ORANGE),
         _fan(case, "Natural inflow of all plants", case.inflows, "m³/s", BLUE),
@@ -31,10 +45,10 @@ def ensembles_section(case: Case) -> Section:
     if case.cascade.renewables:
         fans.append(_fan(case, "Wind and solar available", case.generation, "MW", GREEN))
     text = (
-        "The reference forecast and the spread of its members. Crossing the members gives "
-        f"{words.counted(case.scenario_count, 'equally likely scenario')}."
+        "The line is the forecast, and the shade is the spread of its alternatives. Combined, "
+        f"these give {words.counted(case.scenario_count, 'equally likely scenario')}."
     )
-    return Section("Ensembles", text, fans, columns=3)
+    return Section("Forecasts", text, fans, columns=3)
 
 
 def _fan(case: Case, title: str, ensemble: Ensemble, unit: str, colour: str) -> Chart:
@@ -44,23 +58,23 @@ def _fan(case: Case, title: str, ensemble: Ensemble, unit: str, colour: str) -> 
     least, low, high, most = np.quantile(members, [0, 0.1, 0.9, 1], axis=0)
     traces = []
     if not np.array_equal(members, [reference]):
-        traces += charts.band(words.counted(count, "member"), least, most, unit, colour, 0.14)
+        traces += charts.band(words.counted(count, "alternative"), least, most, unit, colour, 0.14)
     if count >= _LEAST_MEMBERS_FOR_DECILES:
         traces += charts.band("10 to 90 %", low, high, unit, colour, 0.26)
-    traces.append(steps("Reference", reference, unit, colour))
+    traces.append(steps("Forecast", reference, unit, colour))
     return chart(title, traces, _time_axis(case), axis(unit))
 
 
 def reservoirs_section(plan: Plan) -> Section:
+    """Show each plant's volume and flows against its limits, from upstream down."""
     cascade = plan.case.cascade
     plants_below = [len(cascade.course_from(name)) - 1 for name in cascade.plant_names]
     upstream_first = sorted(range(len(plants_below)), key=lambda index: -plants_below[index])
     x = _time_axis(plan.case, 5)
     return Section(
         "Reservoirs",
-        "From upstream down, under the reference forecast. Above: the volume (blue) and the "
-        "least final volume (diamond). Below: discharge (green) and spill (orange). Limits are "
-        "dashed in red.",
+        "From upstream down, if the forecasts come true. Limits are dashed in red, and a diamond "
+        "is the least volume at the end.",
         [_reservoir(plan, index, x) for index in upstream_first],
         columns=3,
     )
@@ -81,6 +95,9 @@ def _reservoir(plan: Plan, index: int, x: Spec) -> Chart:
         *_flow_limits("discharge", bounds.get("discharge_m3s"), top_m3s),
         *_flow_limits("spill", bounds.get("spill_m3s"), top_m3s),
     ]
+    if plant.pump:
+        pumped_m3s = schedule.plants["pump_m3s"][index]
+        traces.append(steps("Pumped", pumped_m3s, "m³/s", PURPLE, width=1.5) | _LOWER)
     return _two_storeys(plant.name, traces, x, "hm³", "m³/s")
 
 
@@ -90,7 +107,7 @@ def _volume_limits(bounds: Bounds | None) -> Iterator[Spec]:
         if np.isfinite(limit).any():
             # A limit holds at the end of its step; markers show one that holds for a single step.
             edges = np.append(limit[0], limit)
-            trace = charts.line(name, edges, "hm³", RED, 4, width=1.2, dash="dash")
+            trace = charts.line(name, edges, "hm³", RED, 4, width=1.2, dash="dash") | _UNLISTED
             marked = {"mode": "lines+markers", "marker": {"size": 3}}
             yield trace if np.isfinite(limit).all() else trace | marked
 
@@ -105,7 +122,7 @@ def _flow_limits(flow: str, bounds: Bounds | None, top_m3s: float) -> Iterator[S
             shown = np.append(shown, np.nan)
             shown = np.where(np.isnan(shown), np.roll(shown, 1), shown)
             style = {"shape": "hv", "width": 1.2, "dash": "dash"}
-            yield charts.line(f"{name} {flow}", shown, "m³/s", RED, 1, **style) | _LOWER
+            yield charts.line(f"{name} {flow}", shown, "m³/s", RED, 1, **style) | _LOWER | _UNLISTED
 
 
 def _target(least: float | None, unit: str, x: Spec) -> Iterator[Spec]:
@@ -115,6 +132,7 @@ def _target(least: float | None, unit: str, x: Spec) -> Iterator[Spec]:
             "mode": "markers",
             "marker": {"symbol": "diamond", "size": 8, "color": INK},
             "cliponaxis": False,
+            **_UNLISTED,
         }
 
 
@@ -126,11 +144,11 @@ def _two_storeys(title: str, traces: list[Spec], x: Spec, upper: str, lower: str
         axis(upper, domain=[0.44, 1]),
         yaxis2=axis(lower, domain=[0, 0.36], rangemode="tozero"),
         hoversubplots="axis",
-        showlegend=False,
     )
 
 
 def portfolio_sections(plan: Plan) -> Iterator[Section]:
+    """Show the farms and the storage, if there are any."""
     case, x = plan.case, _time_axis(plan.case)
     farms = zip(case.cascade.renewables, case.generation.reference, strict=True)
     assets = plan.schedule.assets
@@ -138,8 +156,8 @@ def portfolio_sections(plan: Plan) -> Iterator[Section]:
     blocks += [_storage(plan, index, x) for index in range(len(case.cascade.storages))]
     if blocks:
         text = (
-            "Under the reference forecast. A farm is curtailed where it makes less than it could. "
-            "A store shows its energy above and its power below, negative while it charges."
+            "If the forecasts come true. A farm is curtailed where it makes less than it could. "
+            "A store's power is negative while it charges."
         )
         yield Section("Farms and storage", text, blocks, columns=3)
 
@@ -167,25 +185,26 @@ def _storage(plan: Plan, index: int, x: Spec) -> Chart:
 
 
 def limits_section(plan: Plan) -> Section:
+    """List the limits whose loosening would earn most."""
     title = "Limits that cost most"
     if plan.violations:
         return Section(title, "Limits are not priced in a plan that breaks some.")
     if not plan.limit_costs:
-        return Section(title, "No limit was found to cost anything under the reference forecast.")
-    header = ["Asset", "Limit", "Binds", "Loosened by 1 %, it earns", "That is, at the margin"]
+        return Section(title, "No limit costs anything if the forecasts come true.")
+    header = ["Asset", "Limit", "Loosened by 1 %, it earns", "That is, at the margin", "Binds"]
     rows = [
         [
             cost.asset,
             cost.rule,
-            "the end" if cost.rule.startswith("final_") else f"{words.number(cost.hours, 1)} h",
             words.eur(cost.eur_per_percent),
             f"{words.eur(cost.eur_per_unit)} per {cost.unit}",
+            "the end" if cost.rule.startswith("final_") else f"{words.number(cost.hours, 1)} h",
         ]
         for cost in plan.limit_costs[:MOST_LIMITS]
     ]
     caption = f"{len(rows)} of {words.counted(len(plan.limit_costs), 'binding limit')}"
     text = (
-        "From the duals of the reference plan, with any starts and stops held as they are. "
-        "A larger change earns less in proportion."
+        "What a little more room would earn if the forecasts come true, with the same starts and "
+        "stops. A larger change earns less in proportion."
     )
     return Section(title, text, [Table(caption, header, rows, text_columns=2)])

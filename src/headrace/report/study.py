@@ -21,7 +21,10 @@ def study_html(
     champion: str | None,
     frontier: pd.DataFrame,
 ) -> str:
-    """`cards` and `assessment.models` have the same names; `champion` is one of them, if any."""
+    """Render a study's report.
+
+    `cards` and `assessment.models` have the same names; `champion` is one of them, if any.
+    """
     if champion is not None and plan.gain is None:
         plan = replace(plan, gain=assessment.models[champion].gain)
     page = plan_page(plan)
@@ -55,7 +58,7 @@ def _models_section(
     return Section(
         "Models",
         f"Each model's bids are solved in {words.counted(len(gain.revenues_eur), kind)} and "
-        f"compared with the deterministic ones on {words.OBJECTIVE}. The share of foresight is the "
+        "compared with the deterministic ones (see Details). The share of foresight is the "
         "part won of what knowing each scenario would add. Q² and MAE tell how well a model "
         "predicts revenue, not how well it bids.",
         [
@@ -124,7 +127,7 @@ def _frontier_section(frontier: pd.DataFrame) -> Section:
         for row in frontier.itertuples()
     ]
     return Section(
-        "Risk",
+        "Trading revenue for safety",
         "CVaR is the mean revenue of the worst scenarios. A greater weight on it gives up expected "
         "revenue to raise it. Up and to the right is better.",
         [

@@ -18,6 +18,7 @@ NOTE_LINE_INCHES, LEGEND_INCHES = 0.125, 0.35
 def panels(
     title: str, count: int = 1, *, stacked: bool = False, shared: bool = False
 ) -> tuple[Figure, list[Axes]]:
+    """Make a titled figure with `count` panels, side by side or stacked."""
     height = 2.6 * count + 0.6 if stacked else 4.4 - 0.2 * count
     figure = Figure(figsize=(WIDTH_INCHES, height), layout="constrained")
     figure.suptitle(title, x=0.01, ha="left", fontweight="bold")
@@ -31,7 +32,7 @@ def panels(
 
 
 def legend(figure: Figure) -> None:
-    """One entry a label, below the panels, where it hides nothing."""
+    """Add one legend for all panels, below them, where it hides nothing."""
     found: dict[str, Artist] = {}
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
@@ -40,6 +41,7 @@ def legend(figure: Figure) -> None:
 
 
 def local_time(axes: Axes, zone: tzinfo | None) -> None:
+    """Label the horizontal axis with the local time of a zone."""
     locator = dates.AutoDateLocator(tz=zone, minticks=4, maxticks=12)
     formatter = dates.ConciseDateFormatter(locator, tz=zone, show_offset=False)
     formatter.formats[2] = formatter.zero_formats[3] = "%d %b"
@@ -49,7 +51,7 @@ def local_time(axes: Axes, zone: tzinfo | None) -> None:
 
 
 def pictures(figures: Mapping[str, Figure], notes: Sequence[str]) -> dict[str, bytes]:
-    """PNG files by name, each with the notes at its foot."""
+    """Render figures as PNG files by name, each with the notes at its foot."""
     lines = textwrap.wrap(" ".join(notes), 180)
     return {f"{name}.png": _png(figure, lines) for name, figure in figures.items()}
 

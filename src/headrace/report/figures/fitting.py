@@ -1,4 +1,4 @@
-"""How the data set was solved, and how each surrogate was fitted to it."""
+"""Figures of how the data set was solved, and of how well each surrogate fits it."""
 
 from collections.abc import Mapping, Sequence
 
@@ -13,6 +13,7 @@ from headrace.surrogate.search import Trial
 
 
 def explained_variance(explained: Mapping[str, Floats], kept: Mapping[str, int]) -> Figure:
+    """Draw the share of each input's variance that its principal components explain."""
     figure, axes = panels("Figure 7. Variance explained", max(len(explained), 1), shared=True)
     for one, (name, shares) in zip(axes, explained.items(), strict=False):
         one.plot(np.arange(len(shares)) + 1, 100 * shares, ".-", color=BLUE)
@@ -26,6 +27,7 @@ def explained_variance(explained: Mapping[str, Floats], kept: Mapping[str, int])
 
 
 def prediction_errors(trained: Trained) -> Figure:
+    """Draw a model's predictions against the true revenues, and its errors."""
     card, scale_eur = trained.model.card, max(abs(trained.model.anchor.revenue_eur), 1)
     assert card.scores
     figure, (left, right) = panels(
@@ -41,6 +43,7 @@ def prediction_errors(trained: Trained) -> Figure:
 
 
 def solve_times(normalised: Floats) -> Figure:
+    """Draw how long the design points took to solve, relative to the deterministic plan."""
     figure, [axes] = panels(
         f"Figure 9. Time to solve each of {len(normalised):,} design points: "
         f"mean {normalised.mean():.2f}, greatest {normalised.max():.2f}"
@@ -54,6 +57,7 @@ def solve_times(normalised: Floats) -> Figure:
 
 
 def trade_off(family: str, trials: Sequence[Trial]) -> Figure:
+    """Draw each Optuna trial's scores against the solves that it needed."""
     rows = {
         "Validation Q²": [trial.scores.q2 for trial in trials],
         "Validation MAE (%)": [trial.scores.mae_percent for trial in trials],
@@ -77,6 +81,7 @@ def trade_off(family: str, trials: Sequence[Trial]) -> Figure:
 def draw_predictions(
     axes: Axes, true: Floats, predicted: Floats, colour: str, label: str | None = None
 ) -> None:
+    """Plot predicted against true values, with the line on which they would agree."""
     axes.plot(true, predicted, ".", color=colour, alpha=0.7, label=label)
     axes.axline((true[0], true[0]), slope=1, color="black", linewidth=0.8)
     axes.set_xlabel("True Q / deterministic revenue")

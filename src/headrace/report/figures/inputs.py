@@ -1,4 +1,4 @@
-"""What the study starts from: the ensembles, the candidate bids and the design."""
+"""Figures of what a study starts from: the ensembles, the candidate bids and the design."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -17,7 +17,7 @@ from headrace.report.figures.canvas import BLUE, GREEN, GREY, RED, legend, local
 
 
 def ensembles(case: Case, observed: pd.DataFrame | None) -> Figure:
-    """`observed` has the columns `inflow` and `price`, by time."""
+    """Draw the forecasts and their members, after the `inflow` and `price` that were `observed`."""
     figure, axes = panels("Figure 2. Forecasts and their members", 2, stacked=True)
     inflows, prices, times = case.inflows, case.prices, case.grid.times
     rows = [
@@ -37,6 +37,7 @@ def ensembles(case: Case, observed: pd.DataFrame | None) -> Figure:
 
 
 def rank_histograms(reliability: Reliability) -> Figure:
+    """Draw where past outcomes fell among the members."""
     scores = reliability.scores
     figure, axes = panels("Rank histograms: flat if the members are reliable", len(scores))
     for one, row in zip(axes, scores.itertuples(), strict=True):
@@ -54,6 +55,7 @@ def rank_histograms(reliability: Reliability) -> Figure:
 
 
 def analogue_scores(analogues: Analogues) -> Figure:
+    """Draw how well each distance and number of similar days foretold past bids."""
     figure, [axes] = panels("Figure 4. How well the analogues foretold past bids")
     by_distance = analogues.scores.groupby("distance")
     for (name, rows), colour in zip(by_distance, (BLUE, GREEN, RED), strict=False):
@@ -66,6 +68,7 @@ def analogue_scores(analogues: Analogues) -> Figure:
 
 
 def candidates(grid: TimeGrid, bids_mw: Floats, origin: str) -> Figure:
+    """Draw the candidate bids over the delivery day."""
     figure, [axes] = panels(f"Figure 5. The {len(bids_mw)} candidate bids, from {origin}")
     for one in bids_mw:
         draw_bids(axes, grid, one, linewidth=0.9, alpha=0.7)
@@ -75,6 +78,7 @@ def candidates(grid: TimeGrid, bids_mw: Floats, origin: str) -> Figure:
 
 
 def scalar_inputs(inputs: Mapping[str, Floats]) -> Figure:
+    """Draw the distribution of each input, once it is reduced to one number."""
     figure, axes = panels("Figure 6. Each input reduced to a scalar", len(inputs), shared=True)
     for one, (name, values) in zip(axes, inputs.items(), strict=True):
         ranks = (np.arange(len(values)) + 0.5) / len(values)
@@ -85,5 +89,6 @@ def scalar_inputs(inputs: Mapping[str, Floats]) -> Figure:
 
 
 def draw_bids(axes: Axes, grid: TimeGrid, bids_mw: Floats, **style: Any) -> None:
+    """Plot a quantity for each delivery period as a stepped line."""
     edges = local_times(grid.delivery_edges_s, grid.timezone)
     axes.plot(edges, np.append(bids_mw, bids_mw[-1]), drawstyle="steps-post", **style)

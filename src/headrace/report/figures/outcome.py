@@ -1,4 +1,4 @@
-"""The plan, and what each model's bids earn on the proof members."""
+"""Figures of the plan, and of what each model's bids earn on the proof members."""
 
 from typing import Any
 
@@ -17,6 +17,7 @@ from headrace.report.figures.inputs import draw_bids
 
 
 def planned_power(plan: Plan) -> Figure:
+    """Draw the planned power over the commitments and the bids."""
     figure, [axes] = panels("Figure 3. Planned power under the reference forecast")
     market, grid = plan.market_frame(), plan.case.grid
     edges = local_times(grid.edges_s, grid.timezone)
@@ -37,6 +38,7 @@ def planned_power(plan: Plan) -> Figure:
 
 
 def bids(case: Case, assessment: Assessment, candidates_mw: Floats) -> Figure:
+    """Draw each model's bids beside the deterministic ones and the candidates."""
     models, grid = assessment.models, case.grid
     title = "Figure 10. Each model's bids, cleared at the reference prices"
     figure, axes = panels(title, len(models), stacked=True, shared=True)
@@ -60,6 +62,7 @@ def bids(case: Case, assessment: Assessment, candidates_mw: Floats) -> Figure:
 
 
 def predictions(assessment: Assessment) -> Figure:
+    """Draw each model's predicted revenues against the true ones."""
     title = "Figure 11. Predictions at the deterministic bids and at each model's own"
     figure, axes = panels(title, len(assessment.models), shared=True)
     for one, (name, model) in zip(axes, assessment.models.items(), strict=True):
@@ -75,6 +78,7 @@ def predictions(assessment: Assessment) -> Figure:
 
 
 def revenues(assessment: Assessment) -> Figure:
+    """Draw the spread of each model's revenue, and its gain with the 95 % interval."""
     figure, (left, right) = panels("Figure 12. True revenue of each model's bids", 2)
     gains = {name: model.gain for name, model in assessment.models.items()}
     first = next(iter(assessment.models.values()))
@@ -83,8 +87,8 @@ def revenues(assessment: Assessment) -> Figure:
     left.boxplot(columns, tick_labels=["deterministic", *gains])
     left.set(title=f"In {len(baseline)} scenarios", ylabel="Q / deterministic revenue")
     for place, gain in enumerate(gains.values()):
-        margin = gain.high_eur - gain.gain_eur
-        right.errorbar(place, gain.gain_eur, margin, fmt="o", color=RED, capsize=5)
+        sides = [[gain.gain_eur - gain.low_eur], [gain.high_eur - gain.gain_eur]]
+        right.errorbar(place, gain.gain_eur, sides, fmt="o", color=RED, capsize=5)
         at = place, gain.gain_eur
         right.annotate(f"{gain.gain_eur:+,.0f}", at, xytext=(8, 2), textcoords="offset points")
     right.axhline(0, color=BLUE, label="Deterministic")
@@ -98,6 +102,7 @@ def revenues(assessment: Assessment) -> Figure:
 
 
 def risk_frontier(frontier: pd.DataFrame, cvar_share: float) -> Figure:
+    """Draw expected revenue against CVaR, for each weight on CVaR."""
     figure, [axes] = panels("Expected revenue against risk, on the proof members")
     stochastic = frontier[frontier["bids"] == "stochastic"].sort_values("cvar_weight")
     baseline = frontier[frontier["bids"] == "deterministic"]
