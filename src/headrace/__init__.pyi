@@ -6,7 +6,12 @@ from collections.abc import Callable
 from collections.abc import Mapping
 from collections.abc import Sequence
 from datetime import date
+from datetime import datetime
+from datetime import time
 from headrace.api.backtesting import BacktestResult as BacktestResult
+from headrace.api.desk import ScheduleResult as ScheduleResult
+from headrace.api.desk import SettlementResult as SettlementResult
+from headrace.api.desk import StatusResult as StatusResult
 from headrace.api.evaluation import EvaluationResult as EvaluationResult
 from headrace.api.planning import PlanResult as PlanResult
 from headrace.case.case import Case as Case
@@ -31,6 +36,14 @@ __all__ = [
     "load_records",
     "prepare",
     "Records",
+    "bid",
+    "clear",
+    "replan",
+    "settle",
+    "status",
+    "ScheduleResult",
+    "SettlementResult",
+    "StatusResult",
     "backtest",
     "BacktestResult",
     "read",
@@ -151,6 +164,86 @@ def prepare(
     members: int = ...,
 ) -> Case:
     """Make the case of one morning from records, with forecasts, ensembles and history."""
+
+def bid(
+    records: str | PathLike[str],
+    day: date | str,
+    *,
+    progress: Callable[[str, int, int], None] | None = ...,
+    method: str = ...,
+    model: str | PathLike[str] | None = ...,
+    reference_weight: float = ...,
+    bid_points: int = ...,
+    cvar_weight: float = ...,
+    cvar_share: float = ...,
+    seed: int = ...,
+    solver: str = ...,
+    gap: float | None = ...,
+    allow_violations: bool = ...,
+    fallback: bool = ...,
+    time_limit: float | None = ...,
+    exchange: str | None = ...,
+    auction: str | None = ...,
+    portfolio: str | None = ...,
+    area: str | None = ...,
+    min_price: float | None = ...,
+    max_price: float | None = ...,
+    issue_hour: int = ...,
+    horizon_days: int = ...,
+    step_minutes: int = ...,
+    period_minutes: int = ...,
+    inflow_members: int = ...,
+    price_members: int = ...,
+    generation_members: int = ...,
+    surplus_penalty: float = ...,
+    shortfall_penalty: float = ...,
+    surplus_cost_eur_mwh: float | None = ...,
+    shortfall_cost_eur_mwh: float | None = ...,
+    tick: float | None = ...,
+    price_tick_eur_mwh: float = ...,
+    forecast_model: str = ...,
+    history_days: int = ...,
+    fill_gaps: bool = ...,
+    members: int = ...,
+    intraday_depth_mw: float | None = ...,
+    intraday_spread_eur_mwh: float = ...,
+    deadline: time | None = ...,
+) -> PlanResult:
+    """Bid for a delivery day, from the state that the journal and the gauges give."""
+
+def clear(
+    records: str | PathLike[str],
+    day: date | str,
+    *,
+    fill_gaps: bool = ...,
+    trades: str | PathLike[str] | None = ...,
+) -> ScheduleResult:
+    """Record what the auction took of a delivery day's bids, and plan its delivery."""
+
+def replan(
+    records: str | PathLike[str],
+    at: datetime | str,
+    *,
+    intraday_depth_mw: float | None = ...,
+    intraday_spread_eur_mwh: float = ...,
+    fill_gaps: bool = ...,
+) -> ScheduleResult:
+    """Plan again on the latest gauges and forecasts, and list the intraday trades."""
+
+def settle(
+    records: str | PathLike[str],
+    day: date | str,
+    *,
+    fill_gaps: bool = ...,
+) -> SettlementResult:
+    """Settle a delivery day that is over. Run it again after a correction."""
+
+def status(
+    records: str | PathLike[str],
+    *,
+    fill_gaps: bool = ...,
+) -> StatusResult:
+    """Find what to do next and how the desk stands, and write `journal/report.html`."""
 
 def backtest(
     records: Records | str | PathLike[str],

@@ -15,7 +15,7 @@ from headrace.operation.settlement import Accounts
 from headrace.operation.state import State
 
 # These packages change what is shown of a day, and nothing that is solved.
-_NOT_SOLVING = ("api", "cli", "files", "report", "study", "template", "tracking")
+_NOT_SOLVING = ("api", "cli", "desk", "files", "report", "study", "template", "tracking")
 
 
 class Ledger(Protocol):

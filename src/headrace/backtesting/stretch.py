@@ -27,7 +27,8 @@ class Stretch:
 
     def entry(self, day: date, before: Entry | None) -> Entry:
         """Run and settle a day, and bid for the next, from the entry of the day before."""
-        routine, tomorrow, opening = self.routine, day + DAY, self.routine.opening()
+        routine, tomorrow = self.routine, day + DAY
+        opening = routine.opening(routine.issue_s(routine.first_day))
         if before and before.next_offer:
             run, offer, deals = (
                 Run(routine.at(day), before.state),

@@ -9,13 +9,18 @@ from typing import Annotated
 import typer
 
 from headrace.case.errors import HeadraceError
-from headrace.cli import backtesting, cases, evaluation, planning, read, records, study
+from headrace.cli import backtesting, cases, desk, evaluation, planning, read, records, study
 from headrace.cli.flags import with_flags
 
 INTERRUPTED = 130
 PIPE_CLOSED = 141
 
 COMMANDS: tuple[Callable[..., None], ...] = (
+    desk.bid,
+    desk.clear,
+    desk.replan,
+    desk.settle,
+    desk.status,
     records.prepare,
     planning.plan,
     evaluation.evaluate,

@@ -15,12 +15,13 @@ def init(
         Path, typer.Argument(metavar="DIR", help="The folder to write the study to.")
     ],
 ) -> None:
-    """Write a new study folder, with example cases."""
+    """Write a new study folder, with a generated desk and example cases."""
     from headrace.files.writing.atomic import require_writable, write_folder
     from headrace.template import study_files
+    from headrace.template.desk import desk_files
 
     require_writable(folder)
-    files = study_files()
+    files = study_files() | desk_files()
     if (folder / ".gitignore").exists():
         del files[".gitignore"]
     if taken := [name for name in files if (folder / name).exists()]:
@@ -30,6 +31,7 @@ def init(
         f"Wrote a study to {folder}. In that folder:\n"
         "  dvc repro     runs it, on generated records until params.yaml names yours\n"
         "  headrace ui   shows its runs and models\n"
+        "desk/ holds generated records for `headrace bid desk --day 2024-06-11`.\n"
         "examples/ holds cases for `headrace plan`."
     )
 

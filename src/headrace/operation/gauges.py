@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from headrace.case.cascade import Plant
 from headrace.case.case import Case, past_flow_m3s
 from headrace.case.records import Gauges
 from headrace.dispatch.river import past_steps
@@ -11,6 +12,8 @@ from headrace.operation.state import State
 
 # A reading of a flow stands for this long, unless another follows it.
 FLOW_LASTS_S = 3600
+# Two volumes are far apart if they differ by this share of the reservoir.
+FAR_SHARE = 0.2
 
 
 @dataclass(frozen=True)
@@ -21,6 +24,20 @@ class Sighting:
     plant: str
     gauge_hm3: float
     carried_hm3: float
+
+
+def volume_range_hm3(plant: Plant) -> tuple[float, float]:
+    """Return the least and the greatest volume that a reservoir may ever have; NaN if unbounded."""
+    limits = [limit for limit in plant.limits if limit.quantity == "volume_hm3"]
+    least = min((limit.min for limit in limits if limit.min is not None), default=0.0)
+    return least, max((limit.max for limit in limits if limit.max is not None), default=np.nan)
+
+
+def far_apart(plant: Plant, one_hm3: float, other_hm3: float) -> bool:
+    """Whether two volumes of a reservoir differ by more than a forecast's usual error explains."""
+    least, most = volume_range_hm3(plant)
+    size_hm3 = max(one_hm3, other_hm3) if np.isnan(most) else most - least
+    return abs(one_hm3 - other_hm3) > FAR_SHARE * size_hm3 + 1e-6
 
 
 def reading_times_s(gauges: Gauges, after_s: int, until_s: int, period_s: int) -> set[int]:

@@ -11,18 +11,19 @@ from headrace.case.series import Series
 # As many decimals as the files have, so that a deal that is read back is the same deal.
 DECIMALS = 8
 
-Kind = Literal["day_ahead", "intraday", "assumed"]
+Kind = Literal["day_ahead", "intraday"]
 
 
 class Deal(Frozen):
     """Power sold for consecutive periods; a negative number is bought."""
 
     kind: Kind
-    """`assumed` stands in for day-ahead sales of which there is no record."""
     made_s: int
     start_s: int
     period_s: int
     power_mw: tuple[float, ...]
+    spread_eur_mwh: float = 0
+    """What each MWh loses against the day-ahead price."""
 
     @classmethod
     def of(cls, kind: Kind, made_s: int, start_s: int, period_s: int, power_mw: Floats) -> Self:
@@ -53,12 +54,3 @@ def sold_mw(deals: Sequence[Deal], edges_s: Ints, *kinds: Kind) -> Floats:
     """Add up the deals between each two edges; only those of some kinds, if any is named."""
     chosen = (deal.over(edges_s) for deal in deals if not kinds or deal.kind in kinds)
     return sum(chosen, np.zeros(len(edges_s) - 1))
-
-
-def closed_until_s(deals: Sequence[Deal], now_s: int) -> int:
-    """Return the end of the periods, from an instant on, whose day-ahead sales are settled."""
-    end_s = now_s
-    for deal in sorted(deals, key=lambda one: one.start_s):
-        if deal.kind != "intraday" and deal.start_s <= end_s < deal.end_s:
-            end_s = deal.end_s
-    return end_s

@@ -20,7 +20,7 @@ from headrace.dispatch.markets.intraday import Intraday
 from headrace.forecast.calendar import DAY_S, clock_seconds, local_day
 from headrace.operation.gauges import Sighting, gauged, reading_times_s
 from headrace.operation.knowledge import Truth
-from headrace.operation.position import Deal, closed_until_s, known_at, sold_mw
+from headrace.operation.position import Deal, known_at, sold_mw
 from headrace.operation.running import Operation, operate, trade
 from headrace.operation.settings import AUCTION_HOUR, RoutineSettings
 from headrace.operation.state import State, taken_up
@@ -84,27 +84,34 @@ class Routine:
         """Return the instant from which a delivery day's prices and sales are known."""
         return self.at(day - DAY, AUCTION_HOUR)
 
+    def boundary_s(self, time_s: int) -> int:
+        """Return the first start of a period at or after an instant."""
+        return time_s + (self.at(self.first_day) - time_s) % self._period_s
+
     def period_edges_s(self, day: date) -> Ints:
         """Return the start of each period of a day, then its end."""
         return np.arange(self.at(day), self.at(day + DAY) + 1, self._period_s)
 
-    def opening(self) -> Run:
-        """Return the river before its first bid.
+    def opening(self, now_s: int) -> Run:
+        """Return the river before its first delivery day, as far as it is known at an instant.
 
-        It is as the gauges show it that morning or, without a reading, in the assumed state at the
-        first midnight.
+        It is as the gauges last showed it or, without a reading, in the assumed state at the first
+        midnight.
         """
         case, issue_s = self.forecast(self.first_day), self.issue_s(self.first_day)
-        if not reading_times_s(self.gauges, issue_s - DAY_S, issue_s, self._period_s):
-            return Run(self.at(self.first_day), State.of(case))
-        return Run(issue_s, gauged(State.of(case), self.gauges, case, issue_s - DAY_S, issue_s)[0])
+        midnight_s, after_s = self.at(self.first_day), issue_s - DAY_S
+        read_s = reading_times_s(self.gauges, after_s, min(now_s, midnight_s), self._period_s)
+        if not read_s:
+            return Run(midnight_s, State.of(case))
+        start_s = max(issue_s, *read_s)
+        return Run(start_s, gauged(State.of(case), self.gauges, case, after_s, start_s)[0])
 
     def carry(self, run: Run, deals: Sequence[Deal], until_s: int) -> Run:
         """Run the river to an instant on the recorded inflows or, where they end, the forecast."""
         while run.now_s < until_s:
             now_s, today = run.now_s, local_day(run.now_s, self.truth.records.timezone)
             news_s = [self.issue_s(today + DAY), self.auction_s(today + DAY), self.at(today + DAY)]
-            news_s += [until_s, *(deal.made_s for deal in deals)]
+            news_s += [until_s, *(self.boundary_s(deal.made_s) for deal in deals)]
             end_s = min(time_s for time_s in news_s if time_s > now_s)
             end_s = min({end_s, *reading_times_s(self.gauges, now_s, end_s, self._period_s)})
             run = self._leg(run, deals, end_s)
@@ -112,15 +119,9 @@ class Routine:
 
     def morning(self, day: date, run: Run, deals: Sequence[Deal]) -> Case:
         """Return the case from which a delivery day is bid."""
-        committed_mw = self._committed_mw(deals, run.now_s, self.at(day))
-        case = taken_up(self.forecast(day), run.now_s, run.state, committed_mw)
+        forecast, known = self.forecast(day), known_at(deals, run.now_s)
+        case = self._taken_up(forecast, run, known, self.at(day))
         return self.truth.foreseen(case) if self.foresees else case
-
-    def assume_sales(self, day: date, run: Run) -> Deal:
-        """Return what stands in for unknown sales on the eve of a day: what a free plan makes."""
-        case = taken_up(self.forecast(day), run.now_s, run.state, NOTHING_SOLD)
-        power_mw = case.grid.delivery_means(operate(case, self.structures).schedule.bid_mw)
-        return Deal.of("assumed", run.now_s, run.now_s, self._period_s, power_mw)
 
     def clear(self, day: date, bids: Bids) -> Deal:
         """Return what the auction takes of a day's bids, at the recorded prices."""
@@ -138,19 +139,20 @@ class Routine:
     def trade(self, run: Run, deals: Sequence[Deal]) -> Deal | None:
         """Return the intraday trades that pay or restore the balance now, if there are any."""
         depth_mw, intraday = self.settings.intraday_depth_mw, self._intraday
-        if not depth_mw or not intraday or self.passing:
+        known = known_at(deals, run.now_s)
+        cleared = [deal for deal in known if deal.kind == "day_ahead"]
+        if not depth_mw or not intraday or not cleared or self.passing:
             return None
         case = self._seen(run, deals, run.now_s)
-        grid = case.grid
-        if not grid.delivery.start:
-            return None
-        edges_s = grid.edges_s[:: grid.steps_per_period][: grid.delivery.start + 1]
-        traded_mw = sold_mw(known_at(deals, run.now_s), edges_s, "intraday")
+        edges_s = np.arange(run.now_s, max(deal.end_s for deal in cleared) + 1, self._period_s)
+        room_mw = (depth_mw + np.outer([-1, 1], sold_mw(known, edges_s, "intraday"))).clip(0)
+        room_mw[:, edges_s[:-1] < min(deal.start_s for deal in cleared)] = 0
         tick_mw = case.situation.market.quantity_tick_mw or TRADE_TICK_MW
-        room_ticks = np.floor((depth_mw + np.outer([-1, 1], traded_mw)).clip(0) / tick_mw + 1e-6)
+        room_ticks = np.floor(room_mw / tick_mw + 1e-6)
         power_mw = trade(case, self.structures, intraday, room_ticks * tick_mw)
         power_mw = np.round(power_mw / tick_mw) * tick_mw
         deal = Deal.of("intraday", run.now_s, run.now_s, self._period_s, power_mw)
+        deal = deal.model_copy(update={"spread_eur_mwh": intraday.spread_eur_mwh})
         return deal if power_mw.any() else None
 
     @property
@@ -165,23 +167,34 @@ class Routine:
     def _operate(self, case: Case) -> Operation:
         return operate(case, self.structures, passing=self.passing, intraday=self._intraday)
 
-    def _committed_mw(self, deals: Sequence[Deal], now_s: int, end_s: int) -> Floats:
-        edges_s = np.arange(now_s, end_s + 1, 60 * self.settings.case.step_minutes)
-        return sold_mw(known_at(deals, now_s), edges_s) if end_s > now_s else NOTHING_SOLD
+    def _taken_up(self, forecast: Case, run: Run, known: list[Deal], closed_s: int) -> Case:
+        """The rest of a forecast, with the auctions over up to a midnight.
+
+        Where nothing is on record as sold today, what a free plan makes stands in for it.
+        """
+        now_s = run.now_s
+        if closed_s == now_s:
+            return taken_up(forecast, now_s, run.state, NOTHING_SOLD)
+        if not any(deal.kind == "day_ahead" and deal.start_s <= now_s for deal in known):
+            free = taken_up(forecast, now_s, run.state, NOTHING_SOLD)
+            power_mw = free.grid.delivery_means(operate(free, self.structures).schedule.bid_mw)
+            known = [*known, Deal.of("day_ahead", now_s, now_s, self._period_s, power_mw)]
+        edges_s = np.arange(now_s, closed_s + 1, 60 * self.settings.case.step_minutes)
+        return taken_up(forecast, now_s, run.state, sold_mw(known, edges_s))
 
     def _seen(self, run: Run, deals: Sequence[Deal], until_s: int) -> Case:
         """The rest of the forecast of the last auction, as seen while running to an instant."""
         now_s, zone = run.now_s, self.truth.records.timezone
         today = local_day(now_s, zone)
         day = today + DAY if now_s >= self.auction_s(today + DAY) else today
-        forecast = self.forecast(max(day, self.first_day))
-        closed_s = closed_until_s(known_at(deals, now_s), now_s)
+        forecast, known = self.forecast(max(day, self.first_day)), known_at(deals, now_s)
+        closed_s = max((deal.end_s for deal in known if deal.kind == "day_ahead"), default=now_s)
         published_s = max(closed_s, next_midnight(now_s, zone))
         if self.foresees:
             seen = self.truth.foreseen(forecast)
         else:
             seen = self.truth.measured(forecast, now_s, until_s, published_s)
-        return taken_up(seen, now_s, run.state, self._committed_mw(deals, now_s, closed_s))
+        return self._taken_up(seen, run, known, closed_s)
 
     def _leg(self, run: Run, deals: Sequence[Deal], end_s: int) -> Run:
         case, operation = self._seen(run, deals, end_s), run.following

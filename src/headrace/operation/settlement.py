@@ -140,9 +140,9 @@ def _intraday_eur_h(
     routine: Routine, deals: Sequence[Deal], periods_s: Ints, day_ahead: Floats
 ) -> Floats:
     """What each period's trades earn an hour: at the recorded price, or else less the spread."""
-    trades = [deal.over(periods_s) for deal in deals if deal.kind == "intraday"]
-    trades_mw = np.reshape(trades, (len(trades), len(day_ahead)))
-    spread = routine.settings.intraday_spread_eur_mwh * np.abs(trades_mw).sum(axis=0)
+    trades = [deal for deal in deals if deal.kind == "intraday"]
+    trades_mw = np.reshape([deal.over(periods_s) for deal in trades], (-1, len(day_ahead)))
+    spread = np.array([deal.spread_eur_mwh for deal in trades]) @ np.abs(trades_mw)
     assumed = day_ahead * trades_mw.sum(axis=0) - spread
     if (recorded := routine.truth.records.intraday_prices_eur_mwh) is None:
         return assumed

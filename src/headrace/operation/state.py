@@ -15,7 +15,8 @@ from headrace.case.schedule import Schedule
 from headrace.case.situation import PlantState, StorageState
 from headrace.dispatch.river import past_steps
 
-MEASURED = {"volume_hm3", "past_discharge_m3s", "past_spill_m3s"}
+PAST_FLOWS = ("past_discharge_m3s", "past_spill_m3s")
+MEASURED = {"volume_hm3", *PAST_FLOWS}
 
 
 class State(Frozen):
@@ -50,6 +51,22 @@ class State(Frozen):
             energy_mwh = schedule.assets[store.name]["stored_mwh"][steps - 1]
             storages[store.name] = StorageState(energy_mwh=min(energy_mwh, store.capacity_mwh))
         return cls(plants=plants, storages=storages)
+
+    def on_steps(self, old_minutes: int, new_minutes: int) -> Self:
+        """Return the same state with its past flows averaged over steps of another length."""
+
+        def again(past: float | tuple[float, ...]) -> float | tuple[float, ...]:
+            if not isinstance(past, tuple) or old_minutes == new_minutes:
+                return past
+            steps = -(-len(past) * old_minutes // new_minutes)
+            by_minute = past_flow_m3s(tuple(np.repeat(past, old_minutes)), steps * new_minutes)
+            return tuple(by_minute.reshape(steps, -1).mean(axis=1).tolist())
+
+        plants = {
+            name: own.model_copy(update={key: again(getattr(own, key)) for key in PAST_FLOWS})
+            for name, own in self.plants.items()
+        }
+        return self.model_copy(update={"plants": plants})
 
     @property
     def volume_hm3(self) -> float:

@@ -80,7 +80,7 @@ class Page:
     """What is generated or assumed."""
     answers: Sequence[Answer]
     concerns: Sequence[str]
-    lead: Chart
+    lead: Chart | Table
     sections: Sequence[Section]
     alarm: Tone = "doubt"
     """How grave the concerns are."""

@@ -159,6 +159,20 @@ def load_model(uri: str) -> Model:
         return load_model_file(path)
 
 
+def pinned(uri: str) -> str:
+    """Return the URI of the version that an alias names now, or any other URI as it is."""
+    name, _, alias = uri.removeprefix("models:/").partition("@")
+    if not (uri.startswith("models:/") and alias):
+        return uri
+    with open_store() as client:
+        from mlflow import MlflowException
+
+        try:
+            return f"models:/{name}/{client.get_model_version_by_alias(name, alias).version}"
+        except MlflowException:
+            return uri  # Loading it says what is wrong.
+
+
 @contextmanager
 def fetched(uri: str) -> Iterator[Path]:
     """Give the file of any kind of model, downloading it for the block if need be."""

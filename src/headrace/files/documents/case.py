@@ -33,7 +33,7 @@ from headrace.files.tables.units import Kind
 from headrace.files.writing.atomic import require_writable, write_folder
 
 _POSITION = ("commitment_mw", "fixed_generation_mw")
-_OPTIONAL = ("position.csv", "history.csv", *(f"{kind.file}.csv" for kind in UNCERTAIN))
+OPTIONAL_CASE_FILES = ("position.csv", "history.csv", *(f"{kind.file}.csv" for kind in UNCERTAIN))
 
 
 def load_case(folder: Path, *, fill_gaps: bool = False) -> Case:
@@ -49,7 +49,7 @@ def load_case(folder: Path, *, fill_gaps: bool = False) -> Case:
         grid = checked_grid(document)
         if river:
             check_states(river.document, river.names, document, grid)
-    files = _SeriesFiles(folder, river, grid, findings, Stepper(grid, fill_gaps, findings))
+    files = SeriesFiles(folder, river, grid, findings, Stepper(grid, fill_gaps, findings))
     ensembles = {}
     for kind in sorted(UNCERTAIN, key=lambda kind: kind.assets is not None):
         with findings.collecting():
@@ -76,6 +76,11 @@ def load_case(folder: Path, *, fill_gaps: bool = False) -> Case:
 def write_case(case: Case, folder: Path) -> None:
     """Write a case so that `load_case` gives it back, and the same case the same bytes."""
     require_case_folder(folder)
+    write_folder(folder, case_files(case), stale=OPTIONAL_CASE_FILES)
+
+
+def case_files(case: Case) -> dict[str, str]:
+    """Return the text of each file of a case."""
     grid = case.grid
     files = {
         "cascade.yaml": yaml_text(case.cascade),
@@ -88,7 +93,7 @@ def write_case(case: Case, folder: Path) -> None:
             files[f"{kind.file}.csv"] = ensemble_csv(case.ensembles[kind.name], columns, grid)
     if position := {name: getattr(case, name) for name in _POSITION if getattr(case, name).any()}:
         files["position.csv"] = steps_csv(position, grid)
-    write_folder(folder, files, stale=_OPTIONAL)
+    return files
 
 
 def require_case_folder(folder: Path) -> None:
@@ -105,7 +110,7 @@ def require_case_folder(folder: Path) -> None:
 
 
 @dataclass
-class _SeriesFiles:
+class SeriesFiles:
     """Each reader gives None where a problem in the YAML files keeps it from finishing."""
 
     folder: Path

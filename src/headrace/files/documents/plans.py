@@ -42,17 +42,22 @@ def json_number(value: float | None, decimals: int = 6) -> float | None:
     return round(float(value), decimals) + 0.0
 
 
-def plan_files(plan: Plan) -> dict[str, str | bytes]:
-    """Return the content of every file of a plan but its report."""
+def schedule_files(plan: Plan) -> dict[str, str]:
+    """Return the text of each table that says how a plan runs the assets."""
     tables = {
-        "bids.csv": plan.bids_frame(),
         "plan.csv": plan.plants_frame(),
         "market.csv": plan.market_frame(),
         "assets.csv": plan.assets_frame(),
         "violations.csv": violations_frame(plan),
     }
+    return {name: csv_text(tidy(table)) for name, table in tables.items() if len(table)}
+
+
+def plan_files(plan: Plan) -> dict[str, str | bytes]:
+    """Return the content of every file of a plan but its report."""
     return {
-        **{name: csv_text(tidy(table)) for name, table in tables.items() if len(table)},
+        "bids.csv": csv_text(tidy(plan.bids_frame())),
+        **schedule_files(plan),
         **order_files(plan.bids, plan.case),
         "bids.xlsx": bids_workbook(plan.bids, plan.case),
         "summary.json": json_text(plan_record(plan)),

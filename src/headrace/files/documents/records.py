@@ -57,6 +57,12 @@ def load_records(folder: Path, *, fill_gaps: bool = False) -> Records:
 
 def write_records(records: Records, folder: Path) -> None:
     """Write records so that `load_records` gives their values back."""
+    stale = [f"{stem}.csv" for stem in (*OPTIONAL, *DRIVERS)]
+    write_folder(folder, records_files(records), stale=stale)
+
+
+def records_files(records: Records) -> dict[str, str]:
+    """Return the text of each file of records."""
     zone = records.timezone
     drivers = {stem: driver_files(stem, getattr(records, stem), zone) for stem in DRIVERS}
     origins = {stem: placed for stem, (_, placed) in drivers.items() if placed}
@@ -75,7 +81,7 @@ def write_records(records: Records, folder: Path) -> None:
         files["imbalance_prices.csv"] = series_csv(dict(zip(SIDES, imbalance, strict=True)), zone)
     if intraday := records.intraday_prices_eur_mwh:
         files["intraday_prices.csv"] = series_csv({PRICE: intraday}, zone)
-    write_folder(folder, files, stale=[f"{stem}.csv" for stem in (*OPTIONAL, *DRIVERS)])
+    return files
 
 
 def _read_sources(folder: Path, findings: Findings) -> Document[Sources]:

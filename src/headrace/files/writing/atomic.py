@@ -64,6 +64,12 @@ def write_folder(
                 _undo(folder)
 
 
+def recover(folder: Path) -> None:
+    """Restore a folder whose writer was killed to what it held before."""
+    if (folder / _STAGE).exists():
+        write_folder(folder, {})
+
+
 def require_writable(folder: Path) -> None:
     """Refuse before a long solve what would be refused after it. Leaves nothing behind."""
     try:
