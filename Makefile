@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
 export PATH := $(BIN):$(PATH)
 
-.PHONY: install run test lint settings pin check-install benchmark
+.PHONY: install run test test-lowest lint settings pin check-install benchmark
 
 install: .venv/installed
 
@@ -16,6 +16,16 @@ run: install
 
 test: install
 	$(BIN)/pytest -n 2 --dist loadfile
+
+# The tests on the oldest version of each library that pyproject.toml allows. TESTS narrows them.
+LOWEST ?= .venv/lowest
+TESTS ?= -n 2 --dist loadfile
+test-lowest: install
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(LOWEST)
+	$(BIN)/uv pip install --quiet --python $(LOWEST)/bin/python --resolution lowest-direct -e .
+	$(BIN)/uv pip install --quiet --python $(LOWEST)/bin/python --group test
+	$(BIN)/uv pip check --python $(LOWEST)/bin/python
+	$(LOWEST)/bin/pytest $(TESTS)
 
 lint: install
 	$(BIN)/ruff check .

@@ -43,6 +43,7 @@ def test_a_plan_and_the_callers_own_threaded_highs_take_turns(cases):
         highs.maximize(highs.addVariable(0, 1))
         return highs.getModelStatus()
 
+    highspy.Highs.resetGlobalScheduler(True)  # Another test may have left a pool.
     for _ in range(2):
         assert solve_with_two_threads() == highspy.HighsModelStatus.kOptimal
         assert plan(load_case(cases / "valley"), "deterministic").objective_eur == pytest.approx(
