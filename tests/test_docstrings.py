@@ -16,7 +16,6 @@ EXEMPT = (
     "recourse/",
     "report/",
     "solver/",
-    "surrogate/",
 )
 DEFINITIONS = (ast.FunctionDef, ast.AsyncFunctionDef, ast.ClassDef)
 

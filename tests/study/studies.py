@@ -49,7 +49,7 @@ def set_params(folder, **sections):
     path = folder / "params.yaml"
     params = yaml.safe_load(path.read_text())
     for name, keys in sections.items():
-        params[name] |= keys
+        params[name] = params[name] | keys if isinstance(keys, dict) else keys
     path.write_text(yaml.safe_dump(params, sort_keys=False))
 
 

@@ -1,9 +1,8 @@
 """One real `dvc repro` on generated records. Tests that change the study work on a copy."""
 
 import re
+import shlex
 import shutil
-import subprocess
-import sys
 from contextlib import chdir
 from itertools import combinations
 from urllib.request import urlopen
@@ -60,8 +59,24 @@ def copy(study, tmp_path):
     hidden.rename(study)
 
 
-def ran(output):
-    return set(re.findall(r"^Running stage '(.*)':", output, re.MULTILINE))
+@pytest.fixture
+def dvc_repro(copy, monkeypatch, capsys):
+    """DVC's own `repro` in the copy, with each stage in this process to spare its imports."""
+    from dvc.repo import Repo
+
+    def run_stage(_shell, line, **_):
+        ran.add("@".join(shlex.split(line)[2:]))
+        assert headrace(*shlex.split(line)[1:]) == 0
+
+    def run():
+        with Repo(str(copy)) as repo:
+            repo.reproduce()
+        return ran, capsys.readouterr().out
+
+    ran = set()
+    monkeypatch.setenv("DVC_ROOT", str(copy))
+    monkeypatch.setattr("dvc.stage.run._run", run_stage)
+    return run
 
 
 def runs():
@@ -130,6 +145,7 @@ def test_dvc_shows_metrics_and_plots(study):
         ({"plan": {"fall_back": False}}, {"plan"}),
         ({"frontier": {"cvar_weights": []}}, {"frontier"}),
         ({"training": {"cuts": {"trials": 2}}}, {"train@cuts"}),
+        ({"families": ["linear", "cuts"]}, {"assess", "plan"}),
         ({"history": {"days": 25}}, {"replay"}),
         ({"case": {"price_members": 32}}, {"prepare"}),
         ({"bidding": {"cvar_weight": 0.5}}, {*TRAINING, "assess", "plan"}),
@@ -157,10 +173,12 @@ def test_more_proof_members_leave_the_data_sets_inputs_alone(copy):
     assert case.situation.reference_weight == central_weight(case) != 0.5
 
 
-def test_a_promotion_in_a_moved_study_replans_and_stands_until_released(copy):
+def test_a_promotion_in_a_moved_study_replans_and_stands_until_released(copy, dvc_repro):
     automatic = read_json(layout.REGISTRY)["champion"]
-    output = shell(documented(MODELS, "headrace promote\n"), copy)
-    assert ran(output) == ALWAYS | {"plan", "publish"}
+    *promotion, last = documented(MODELS, "headrace promote\n").splitlines()
+    assert [headrace(*line.split()[1:]) for line in promotion] == [0, 0] and last == "dvc repro"
+    ran, output = dvc_repro()
+    assert ran == ALWAYS | {"plan", "publish"}
     assert "version 1 (*), promoted by a person" in output
     # The linear model's bids lose, so they are kept for review and do not go out.
     assert "These are the deterministic bids" in output
@@ -173,13 +191,13 @@ def test_a_promotion_in_a_moved_study_replans_and_stands_until_released(copy):
     assert read_json(layout.REGISTRY)["champion"] == automatic
 
 
-def test_pulled_results_and_a_deleted_store_recover_without_a_solve(copy):
+def test_pulled_results_and_a_deleted_store_recover_without_a_solve(copy, dvc_repro):
     bids = (layout.PLAN / "bids.csv").read_bytes()
     shell(documented(STUDY, "dvc remote add"), copy)
     for name in ("mlruns", "results", "data/generated", ".dvc/cache"):
         shutil.rmtree(name)
-    output = shell(documented(STUDY, "dvc pull") + "dvc repro", copy)
-    assert ran(output) == ALWAYS | {"publish"}
+    shell(documented(STUDY, "dvc pull"), copy)
+    assert dvc_repro()[0] == ALWAYS | {"publish"}
     assert (layout.PLAN / "bids.csv").read_bytes() == bids
     assert len(runs()) == 3 + 5 + 1
     assert load_model("models:/headrace@champion").card.bid_points == 7
@@ -215,7 +233,7 @@ def test_after_a_kill_only_the_missing_points_are_solved_and_the_bytes_are_the_s
         studies.wait_until(shards, process)
     assert not layout.DATASET.exists()
     kept = [FolderCheckpoints(path.parent).get(path.name.split(".")[0]) for path in shards()]
-    shell(command, copy)
+    design.run(no_progress)
     assert layout.DATASET.read_bytes() == expected
     # A point that was solved again would have another time.
     assert np.isin(pd.concat(kept)["seconds"], load_times(layout.TIMES).point_seconds).all()
@@ -231,12 +249,15 @@ def test_points_past_their_time_limit_are_flagged(copy):
 def test_the_champion_plans_and_predicts_outside_the_pipeline(copy):
     assert headrace(*documented(MODELS, "headrace plan").split()[1:]) == 0
     assert (copy / "later/bids.csv").read_text().count("\n") > 25
-    script = blocks(MODELS, "python")[0] + "print(q_eur.item())"
-    quiet = studies.environment() | {"MLFLOW_DISABLE_TELEMETRY": "true"}
-    printed = subprocess.check_output([sys.executable, "-c", script], env=quiet)
+    import mlflow
+
+    try:
+        exec(blocks(MODELS, "python")[0], names := {})
+    finally:
+        mlflow.set_tracking_uri(None)
     case, model = load_case(layout.CASE), load_model("models:/headrace@champion")
     expected = model.surrogate.predict(np.zeros(24), case.scenario(case.all_members()[0]))
-    assert float(printed) == pytest.approx(expected)
+    assert names["q_eur"].item() == pytest.approx(expected)
 
 
 def test_the_ui_serves_the_studys_models(study):

@@ -1,90 +1,23 @@
 """The registry and the rules of promotion, in real MLflow stores."""
 
-import shutil
+import os
 import subprocess
 import sys
-from contextlib import chdir
+from dataclasses import replace
+from importlib.metadata import version as installed
+from pathlib import Path
 
-import numpy as np
 import pytest
 
 from headrace.case.errors import InputError
-from headrace.files.documents.case import load_case
 from headrace.files.documents.models import model_bytes
-from headrace.planner.comparison import Sample
-from headrace.planner.options import Options
-from headrace.planner.training import Trainer, Training
-from headrace.recourse.compute import Compute
-from headrace.surrogate.dataset import solve_design
-from headrace.surrogate.design import make_design
-from headrace.tracking.promotion import choose
-from headrace.tracking.registry import INPUTS, Registry, load_model
+from headrace.tracking.kinds import KINDS, SURROGATE, Column
+from headrace.tracking.registry import Registry, load_model
 from headrace.tracking.runs import COMMIT, Run, log_run
-from headrace.tracking.store import SETTINGS, open_store, store_uri
-from headrace.tracking.surrogates import Gate
+from headrace.tracking.store import SETTINGS, store_uri
 from tests.manual import headrace
 from tests.study import studies
-
-# Inputs judged on, Q², MAE and gain of the versions 1 to 6.
-VERSIONS = [
-    ("monday", 0.99, 0.5, 900),
-    ("tuesday", 0.99, 0.5, 10),
-    ("tuesday", 0.95, 1.9, 20),
-    ("tuesday", 0.94, 0.5, 500),
-    ("tuesday", 0.99, 2.0, 500),
-    ("tuesday", 0.99, 0.5, 20),
-]
-
-
-@pytest.fixture(scope="module")
-def model_file(cases, tmp_path_factory):
-    case, options, bids_mw = load_case(cases / "newsvendor"), Options(), np.array([[10.0], [40]])
-    design = make_design(case, bids_mw, 10, seed=0)
-    dataset, _ = solve_design(case, bids_mw, design, options.effort(), Compute())
-    model = Trainer(case, Sample.whole(case), dataset, options).train("cuts", Training()).model
-    (path := tmp_path_factory.mktemp("model") / "cuts.npz").write_bytes(model_bytes(model))
-    return path
-
-
-def add(client, model_file, inputs, q2, mae_percent, gain_eur):
-    tags = {"q2": q2, "mae_percent": mae_percent, "gain_eur": gain_eur}
-    tags = {key: str(value) for key, value in tags.items()}
-    # Another hash of the inputs than the one wanted, as the same model is registered only once.
-    registry = Registry(client)
-    version = registry.register(model_file, f"{inputs} {tags}", Run("cuts"), tags, "")
-    client.set_model_version_tag(registry.name, str(version.number), INPUTS, inputs)
-
-
-@pytest.fixture(autouse=True)
-def _own_folder(tmp_path, monkeypatch):
-    monkeypatch.delenv("MLFLOW_TRACKING_URI", raising=False)
-    monkeypatch.chdir(tmp_path)
-
-
-@pytest.fixture(scope="module")
-def old_store(model_file, tmp_path_factory):
-    """A store that no longer lies where it was made."""
-    first = tmp_path_factory.mktemp("50% é")
-    with pytest.MonkeyPatch.context() as patch, chdir(first):
-        patch.delenv("MLFLOW_TRACKING_URI", raising=False)
-        with open_store(create=True) as client:
-            for version in VERSIONS:
-                add(client, model_file, *version)
-    return (first / "mlruns").rename(tmp_path_factory.mktemp("old") / "mlruns")
-
-
-@pytest.fixture
-def registry(old_store, tmp_path):
-    shutil.copytree(old_store, tmp_path / "mlruns")
-    with open_store() as client:
-        yield Registry(client)
-
-
-def chosen(registry, inputs):
-    choice = choose(registry, inputs, Gate().merit)
-    number = choice.champion and choice.champion.number
-    assert registry.holder() == (number, choice.by_person)
-    return number, choice.by_person
+from tests.tracking.versions import add, chosen
 
 
 def test_the_greatest_gain_through_the_gate_replaces_another_days_holder(registry):
@@ -172,25 +105,47 @@ def test_a_run_has_the_git_commit_and_restores_a_deleted_experiment(registry, tm
     assert [path.read_text() for path in tmp_path.glob("mlruns/**/a/b.csv")] == ["1"]
 
 
-def test_a_real_server_takes_the_place_of_mlruns(old_store, model_file, tmp_path, monkeypatch):
-    (folder := tmp_path / "server").mkdir()
-    shutil.copy(old_store / "mlflow.db", folder)  # Spares the server building its tables.
-    port = studies.free_port()
-    for key, value in (SETTINGS | {"MLFLOW_TRACKING_URI": f"http://127.0.0.1:{port}"}).items():
-        monkeypatch.setenv(key, value)
-    where = f"--backend-store-uri sqlite:///mlflow.db --host 127.0.0.1 --port {port} --workers 1"
-    with studies.background(f"mlflow server {where}", folder) as process:
-        studies.wait_until(lambda: studies.listens(port), process)
-        with open_store() as client:
-            client.rename_experiment(client.get_experiment_by_name("headrace").experiment_id, "old")
-            add(client, model_file, "friday", 0.99, 0.5, 60)
-            assert chosen(Registry(client), "friday") == (7, False)
-            from mlflow import pyfunc
+def test_a_model_is_registered_once_for_the_same_inputs(registry, model_file):
+    asked = ("friday", "friday", "saturday")
+    numbers = [registry.register(model_file, day, Run("cuts"), {}, "").number for day in asked]
+    assert numbers == [7, 7, 8]
 
-            model = pyfunc.load_model("models:/headrace@champion")
-        assert model_bytes(load_model("models:/headrace/7")) == model_file.read_bytes()
-    assert list(folder.glob("mlartifacts/**/model.npz")) and not (tmp_path / "mlruns").exists()
-    assert model.metadata.signature.inputs.input_names()[0] == "bids_mw"
-    monkeypatch.setenv("MLFLOW_HTTP_REQUEST_MAX_RETRIES", "0")
-    with pytest.raises(InputError, match=rf"MLFLOW_TRACKING_URI: .*:{port} failed"):
-        load_model("models:/headrace@champion")
+
+def test_another_kind_has_its_own_versions_champion_and_listing(
+    registry, model_file, monkeypatch, capsys
+):
+    kind = replace(SURROGATE, suffix="-other", columns=(Column("mae_percent", "Error", ".1f"),))
+    monkeypatch.setitem(KINDS, "other", kind)
+    other = Registry(registry.client, kind=kind)
+    add(other, model_file, "monday", 0.99, 0.5, 1)
+    assert headrace("promote", 1, "--kind", "other") == headrace("promote", "--kind", "other") == 0
+    assert capsys.readouterr().out.splitlines()[-2:] == [
+        "Version  Error",
+        "      1    0.5  champion, promoted by a person",
+    ]
+    assert other.versions()[0].uri == "models:/headrace-other/1"
+    assert (chosen(other, "tuesday"), chosen(registry, "tuesday")) == ((1, True), (3, False))
+    assert headrace("promote", "--kind", "unknown") == 2
+
+
+def test_a_downloaded_model_predicts_where_headrace_is_not_installed(registry, model_file):
+    from mlflow import artifacts
+
+    folder = Path(artifacts.download_artifacts("models:/headrace/1", dst_path="downloaded"))
+    required = (folder / "requirements.txt").read_text().split()
+    assert f"numpy=={installed('numpy')}" in required
+    assert not [line for line in required if "headrace" in line]
+    script = """
+import sys, pathlib
+sys.path = [one for one in sys.path if not pathlib.Path(one, "headrace").exists()]
+import mlflow
+model = mlflow.pyfunc.load_model("downloaded")
+print(model.predict(model.input_example).item(), sys.modules["headrace"].__file__)
+"""
+    printed = subprocess.check_output(
+        [sys.executable, "-c", script], env=SETTINGS | dict(os.environ), text=True
+    )
+    model = load_model(str(model_file))
+    expected = model.surrogate.predict(model.anchor.bids_mw, model.anchor.reference)
+    assert float(printed.split()[0]) == pytest.approx(expected)
+    assert "headrace.zip" in printed

@@ -37,10 +37,12 @@ class Dataset:
 
     @property
     def bids_mw(self) -> Floats:
+        """The bids of each point."""
         return self.candidates_mw[self.points["bid"].to_numpy()]
 
     @property
     def q_eur(self) -> Floats:
+        """The true Q of each point."""
         return self.points["q_eur"].to_numpy()
 
     def scenarios(self, case: Case) -> list[Scenario]:
@@ -50,14 +52,15 @@ class Dataset:
         return [case.scenario(tuple(row)) for row in members]
 
     def first(self, size: int) -> Self:
-        """Those of these points that are among the design's first."""
+        """Return those of these points that are among the design's first."""
         return self[np.flatnonzero(self.points.index < size)]
 
     def joined(self, other: Self) -> Self:
+        """Return these points and others of the same design, in its order."""
         return type(self)(self.candidates_mw, pd.concat([self.points, other.points]).sort_index())
 
     def usable(self) -> Self:
-        """The points to fit and score on.
+        """Return the points to fit and score on.
 
         A penalty is a price that we chose, so penalised points are left out while most points
         are feasible. In a drought they are the day's reality, and stay.
@@ -89,7 +92,7 @@ def solve_design(
     compute: Compute,
     point_seconds: float = math.inf,
 ) -> tuple[Dataset, Floats]:
-    """The data set, and beside it each point's solve time, which differs from run to run."""
+    """Solve each design point. Return the data set and, apart from it, the solve times."""
     points = [(candidates_mw[bid], tuple(members)) for bid, *members in design.tolist()]
     solved = compute.solve(case, points, effort, "Solving the design", point_seconds)
     table = pd.DataFrame(design, columns=["bid", *MEMBER_COLUMNS]).join(solved)

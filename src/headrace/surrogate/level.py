@@ -25,6 +25,7 @@ class Summary:
 
     @classmethod
     def of(cls, case: Case) -> Self:
+        """Return the summary of a case's river and grid."""
         cascade, delivery = case.cascade, case.grid.delivery_steps
         courses = [cascade.course_from(name) for name in cascade.plant_names]
         worth = [
@@ -41,10 +42,12 @@ class Summary:
         return cls(np.array(worth), stages, np.array(reaches, dtype=float), tuple(curves))
 
     def by_stage(self, series: Floats) -> Floats:
+        """Return a series' mean before, during and after the delivery."""
         counts = np.bincount(self.stage_of_step, minlength=3)
         return np.bincount(self.stage_of_step, series, minlength=3) / np.maximum(counts, 1)
 
     def water_mw(self, scenario: Scenario) -> Floats:
+        """Return the power that the natural inflows could make in each step."""
         return self.mw_per_m3s @ scenario.inflow_m3s
 
     def rough_values(self, scenario: Scenario) -> Floats:
@@ -65,7 +68,7 @@ class Summary:
 
 @dataclass(frozen=True, eq=False)
 class Level:
-    """Linear in products of price and water, with kinks where more water starts to be spilled."""
+    """A scenario's worth, from products of price and water, with kinks where spill sets in."""
 
     summary: Summary
     kinks: Floats
@@ -74,6 +77,7 @@ class Level:
     intercept_eur: float
 
     def features(self, scenario: Scenario) -> Floats:
+        """Return the inputs of the regression."""
         summary, price = self.summary, scenario.price_eur_mwh
         water = summary.water_mw(scenario)
         totals = np.array([[water.mean()], [scenario.inflow_m3s.sum(axis=0).mean()]])
@@ -91,6 +95,7 @@ class Level:
 
     @classmethod
     def fit(cls, case: Case, scenarios: list[Scenario], values_eur: Floats) -> Self:
+        """Regress values on their scenarios, with a ridge penalty."""
         from sklearn.linear_model import RidgeCV
         from sklearn.preprocessing import StandardScaler
 

@@ -112,6 +112,8 @@ class Merit(Frozen):
 
 
 class Card(Frozen):
+    """What a model is, what it was made for and how well it did."""
+
     format_version: Literal[1] = 1
     family: str
     purpose: Purpose
@@ -159,6 +161,7 @@ class Envelope:
         )
 
     def departures(self, case: Case) -> list[str]:
+        """Say in which ways a case lies outside what the training covered."""
         cascade, now = case.cascade, Envelope.of(case)
         labels = [(label, kind.unit) for kind in UNCERTAIN for label in kind.labels(cascade)]
         means = np.concatenate(
@@ -192,6 +195,8 @@ def _means(members: Floats, case: Case) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Model:
+    """A fitted surrogate, with all that is needed to plan with it on a later morning."""
+
     card: Card
     surrogate: Surrogate
     anchor: Anchor
@@ -200,6 +205,7 @@ class Model:
     """The solver's state at the anchor, from which a later morning is solved sooner."""
 
     def require_fit_for(self, case: Case) -> None:
+        """Refuse a case of another cascade, grid or delivery day."""
         if reason := self.card.purpose.mismatch(Purpose.of(case)):
             raise InputError(
                 f"The model was made for {reason}. Train one for this case with `dvc repro`, or "
@@ -207,6 +213,7 @@ class Model:
             )
 
     def warnings_for(self, case: Case) -> tuple[str, ...]:
+        """Return a warning if a case lies outside what the training covered."""
         if departures := self.envelope.departures(case):
             return (
                 f"This morning lies outside what the model was trained on: "

@@ -24,7 +24,7 @@ class Region:
 
 @dataclass(frozen=True, eq=False)
 class Pieces:
-    """In each scenario, Q is a sum of terms, and each term is the least of its planes."""
+    """Q as planes: in each scenario a sum of terms, each of which is the least of its planes."""
 
     scenarios: list[Scenario]
     probabilities: Floats
@@ -53,16 +53,18 @@ class Pieces:
 
 
 class Surrogate(Protocol):
+    """A stand-in for the second stage's value Q, as the planner uses it."""
+
     family: ClassVar[str]
     follows_prices: ClassVar[bool]
     """Whether its slopes depend on the scenario. If not, a curve has nothing to follow."""
 
     def predict(self, bids_mw: Floats, scenario: Scenario) -> float:
-        """Q for the quantities cleared in each delivery period."""
+        """Predict Q for the quantities cleared in each delivery period."""
         ...
 
     def pieces(self, case: Case) -> Pieces:
-        """Itself over scenarios that stand for the case's, with the values of `predict`."""
+        """Return `predict` as planes, in some scenarios that stand for those of the case."""
         ...
 
 

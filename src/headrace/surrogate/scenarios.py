@@ -17,6 +17,8 @@ LEAST_MEMBERS_TO_SPLIT = 8
 
 @dataclass(frozen=True, eq=False)
 class WorkingSet:
+    """Scenarios that stand for all of a case's, with their weights."""
+
     scenarios: list[Scenario]
     probabilities: Floats
 
@@ -80,6 +82,7 @@ def forward_selection(points: Floats, count: int, first: int | None = None) -> t
 
 
 def whole_set(case: Case) -> WorkingSet:
+    """Return every scenario of a case, with identical ones merged."""
     return _merged([case.scenario(members) for members in case.all_members()])
 
 

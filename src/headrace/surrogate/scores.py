@@ -6,6 +6,8 @@ from headrace.case.base import Floats, Frozen
 
 
 class Scores(Frozen):
+    """How well a surrogate predicted Q at some points."""
+
     q2: float
     """The coefficient of determination on points that the model did not learn from."""
     q2_absolute: float
@@ -16,6 +18,7 @@ class Scores(Frozen):
 
 
 def score(true_eur: Floats, predicted_eur: Floats, deterministic_eur: float) -> Scores:
+    """Score predictions of Q against its true values."""
     error, spread = np.abs(true_eur - predicted_eur), np.abs(true_eur - true_eur.mean())
 
     def explained(power: int) -> float:

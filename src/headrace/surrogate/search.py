@@ -15,6 +15,8 @@ CLOSE_SHARE = 0.05
 
 
 class Trial(Frozen):
+    """One set of parameters that was tried, and how it did."""
+
     number: int = 0
     parameters: Parameters
     solves: int
@@ -28,6 +30,7 @@ class Trial(Frozen):
 
     @property
     def loss(self) -> float:
+        """What the search makes least: the gain's negative if measured, else the error."""
         return -self.merit.gain_eur if self.merit else self.scores.mae_percent
 
 
@@ -42,6 +45,7 @@ class Range:
     log: bool = False
 
     def suggest(self, trial: Any, name: str) -> int | float:
+        """Ask an Optuna trial for a value."""
         whole = isinstance(self.low, int) and isinstance(self.high, int)
         suggest = trial.suggest_int if whole else trial.suggest_float
         return suggest(name, self.low, self.high, log=self.log)
@@ -55,7 +59,7 @@ def search(
     seed: int,
     progress: Progress,
 ) -> list[Trial]:
-    """Trials that trade loss and Q² against solves, one of them marked as chosen."""
+    """Try parameters for loss, Q² and solves, and mark the cheapest good trial as chosen."""
     import optuna
 
     optuna.logging.set_verbosity(optuna.logging.WARNING)
