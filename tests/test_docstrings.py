@@ -8,9 +8,6 @@ SOURCE = ROOT / "src/headrace"
 # Packages that do not have all theirs yet.
 EXEMPT = (
     "dispatch/",
-    "files/series/",
-    "files/tables/",
-    "files/times/",
     "forecast/",
     "planner/",
     "recourse/",

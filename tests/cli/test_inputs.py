@@ -45,6 +45,20 @@ def test_read_prints_values_and_warns_apart(run, tmp_path):
     assert err.startswith("Warning: ")
 
 
+def test_read_tells_what_it_understood(run, tmp_path):
+    path = tmp_path / "gauge.csv"
+    rows = (f"2024-06-15 1{hour}:00;{flow}" for hour, flow in enumerate([1000, 3000, -1]))
+    path.write_text("\n".join(["Times in UTC. Missing value: -1", "period end;Q (l/s)", *rows]))
+    assert run("read", path)[2].splitlines()[1:] == [
+        "Series: column 'Q (l/s)'.",
+        "Times: ends of intervals, in UTC, as the title states.",
+        "No value: '-1', in 1 of its rows.",
+        "Unit: 'l/s', by its header; converted to m³/s.",
+        "Values: 2 of 60 minutes, from 2024-06-15T11:00+02:00 to 2024-06-15T13:00+02:00; "
+        "mean 2, least 1, greatest 3.",
+    ]
+
+
 def test_read_takes_the_reference_unless_told(run, cases):
     path = cases / "newsvendor" / "inflows.csv"
     assert run("read", path)[1].endswith(",30.0\n")

@@ -6,13 +6,14 @@ TABLE_BYTES = 500 * MB
 WORKBOOK_BYTES = 200 * MB
 """Once unpacked; any zip archive too."""
 XML_BYTES = 100 * MB
-"""JSON too."""
+JSON_BYTES = 30 * MB
 JSON_FIELDS = 1_000
 """In one record."""
 YAML_BYTES = 20 * MB
 YAML_VALUES = 1_000_000
 """Counted with every alias expanded."""
 YAML_DEPTH = 50
+LINE_BYTES = 10 * MB
 ROWS = 12_000_000
 COLUMNS = 250_000
 CELLS = 60_000_000

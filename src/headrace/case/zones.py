@@ -1,4 +1,4 @@
-"""Between the clock on the wall and instants, across the changes of summer time."""
+"""Recognise time zones, and convert between local times and instants across clock changes."""
 
 import re
 from datetime import datetime, timedelta, timezone, tzinfo
@@ -27,10 +27,10 @@ _OFFSET_HOURS = {
     **{"aest": 10, "aedt": 11, "nzst": 12, "nzdt": 13, "hdt": -9},
 }
 _PREVAILING = {
-    "America/New_York": r"ept|est ?/ ?edt|eastern (prevailing )?time",
-    "America/Chicago": r"cpt|cst ?/ ?cdt|central (prevailing )?time",
-    "America/Denver": r"mpt|mst ?/ ?mdt|mountain (prevailing )?time",
-    "America/Los_Angeles": r"ppt|pst ?/ ?pdt|pacific (prevailing )?time",
+    "America/New_York": r"ept|est ?/ ?edt|eastern (prevailing |daylight )?time",
+    "America/Chicago": r"cpt|cst ?/ ?cdt|central (prevailing |daylight )?time",
+    "America/Denver": r"mpt|mst ?/ ?mdt|mountain (prevailing |daylight )?time",
+    "America/Los_Angeles": r"ppt|pst ?/ ?pdt|pacific (prevailing |daylight )?time",
     "Europe/London": r"gmt ?/ ?bst|uk (local )?time",
     CENTRAL_EUROPE: r"cet ?/ ?cest|mez ?/ ?mesz|central european (summer )?time",
     "Europe/Athens": r"eet ?/ ?eest|eastern european time",

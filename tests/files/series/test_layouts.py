@@ -67,6 +67,19 @@ def test_numbered_periods_fill_their_day(read, day, numbers, minutes):
     assert (found.times[0][:16], found.warnings) == (f"{day}T00:00", "")
 
 
+def test_bare_dates_quarters_of_hours_and_a_row_of_totals(read):
+    rows = "".join(row(20240615, f"H{n // 4 + 1}Q{n % 4 + 1}", n) for n in range(96))
+    found = read(row("Fecha", "Hora", "Precio") + rows)
+    assert (found.times[0], found.values, set(found.minutes)) == (MIDNIGHT, [*range(96)], {15})
+    across = row("date", *range(1, 25)) + row("2024-06-15", *[5] * 24) + row("Total", *[5] * 24)
+    assert read(across).values == [5] * 24
+
+
+def test_a_first_row_without_a_number_is_not_the_header(read):
+    with pytest.raises(InputError, match="line 2, column 'q': 'about 4' is not a number"):
+        read(row("when", "q") + row(ONE, "about 4") + row(TWO, 5))
+
+
 def test_a_25th_hour_on_an_ordinary_day_is_refused(read):
     rows = "".join(row("2024-06-15", number, 5) for number in range(1, 26))
     with pytest.raises(InputError, match="line 26: its day has no period 25"):
@@ -229,13 +242,16 @@ def test_imbalance_prices_of_several_areas_or_in_zloty_are_refused(valley, read)
     ("limit", "content", "message"),
     [
         ("WORKBOOK_BYTES", zipped(f"time,value\n{ONE},1"), "unpacks to more than"),
-        ("XML_BYTES", json.dumps([{"time": ONE, "value": 1}]), "is larger than"),
+        ("LINE_BYTES", f"time,value\n{ONE},1", "has a line of over"),
+        ("JSON_BYTES", json.dumps([{"time": ONE, "value": 1}]), "is larger than"),
         ("JSON_FIELDS", json.dumps([{"time": ONE, "value": 1}]), "more than 1 fields"),
         ("CELLS", json.dumps([{"time": ONE, "value": 1}]), "more than 1 cells"),
     ],
-    ids=["zip", "json", "fields", "cells"],
+    ids=["zip", "line", "json", "fields", "cells"],
 )
-def test_archives_and_json_past_a_limit_are_refused(read, monkeypatch, limit, content, message):
+def test_archives_lines_and_json_past_a_limit_are_refused(
+    read, monkeypatch, limit, content, message
+):
     monkeypatch.setattr(sizes, limit, 1)
     with pytest.raises(InputError, match=message):
         read(content)

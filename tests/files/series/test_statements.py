@@ -35,6 +35,8 @@ def paris(clock):
         ("Heures en temps universel", "date", "12:00"),
         ("All times are GMT-5", "time", "17:00"),
         ("Timestamps in Pacific Standard Time", "time", "20:00"),
+        ("Timezone: +01:00", "time", "11:00"),
+        ("# UTC offset: -6", "time", "18:00"),
         ("Mill Bridge, UTC", "time", "12:00"),
         ("Exported 2024-06-16 08:00 CEST; times in UTC", "time", "12:00"),
         ("Exported 2024-06-16 08:00 UTC", "time", "10:00"),
@@ -74,6 +76,13 @@ def test_the_column_that_names_its_zone_is_preferred_but_not_a_time_of_update(re
     rows = ("2024-06-15 14:00;1", "2024-06-15 15:00;2")
     assert read(hours("time;time_utc;value", *rows)).times[0] == paris("16:00")
     assert read(hours("time;updated_utc;value", *rows)).times[0] == paris("10:00")
+
+
+def test_an_unknown_zone_draws_a_warning(read):
+    assert "unknown zone 'IST'" in read(hours("Time (IST);q", 1)).warnings
+    assert (
+        "unknown zone 'Atlantis'" in read(hours("time;q", 1, title="Timezone: Atlantis")).warnings
+    )
 
 
 def test_a_zone_in_a_footer_counts_and_two_zones_draw_a_warning(read):
@@ -137,6 +146,10 @@ def test_ends_with_a_gap_and_beside_a_day(read):
         ("Currency;HUF", "price", "1", "HUF"),
         ("Prices 2024 CZK", "DE", "1", "CZK"),
         ("All prices in US dollars", "price", "1", "USD"),
+        ("Currency: THB", "price", "1", "THB"),
+        ("Währung;Fr.", "Preis", "1", "CHF"),
+        ("", "PriceDKKperMWh", "1", "DKK"),
+        ("", "Pris kr", "1", "NOK"),
         ("Priser i kr/MWh", "NO1", "1", "NOK"),
         ("", "price;Valuta", "1;SEK", "SEK"),
         ("", "price;ccy", "1;THB", "THB"),
@@ -160,6 +173,9 @@ def test_a_foreign_currency_is_refused_with_the_way_to_give_its_rate(
         ("", "price_nok;price_eur", "55;5", 5),
         ("", "price;unit;currency", "5;kWh;EUR", 5000),
         ("The fee is 20 CHF. Altitude (m): 450. A 12 MW plant", "Mill", "5", 5),
+        ("Exchange rate EUR/CHF 0.95", "price", "5", 5),
+        ("# $Id: flows.csv $", "value", "5", 5),
+        ("Discharge and rainfall (mm) at the mill", "Q", "5", 5),
         ("Mean rainfall 1200 mm", "discharge", "5", 5),
         ("Prices in NOK/MWh", "discharge", "5", 5),
         ("", "Qls", "5", 0.005),

@@ -1,4 +1,4 @@
-"""Which of a file's series are the ones asked for."""
+"""Pick the requested series of a file, by name or by unit."""
 
 import re
 from collections.abc import Sequence

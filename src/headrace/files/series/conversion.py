@@ -12,7 +12,7 @@ from headrace.case.errors import InputError
 from headrace.case.findings import Findings
 from headrace.case.names import listed, quoted
 from headrace.files.series.layout import Layout
-from headrace.files.tables.statements import missing_codes, title_units
+from headrace.files.tables.statements import missing_codes, title_unit
 from headrace.files.tables.table import Table, distinct, matches
 from headrace.files.tables.units import Kind, Unit, currency_unit, kind_named, split_unit
 
@@ -64,7 +64,7 @@ class Converter:
                 unit, origin = currency_unit(cell), "its column of currencies"
             elif self._takes_currency(unit):
                 unit, origin = _in_currency(unit, currency_unit(cell)), "its column of currencies"
-        titled = next(iter(title_units(layout.table.titles, unit.kind if unit else kind)), None)
+        titled = title_unit(layout.table.titles, unit.kind if unit else kind)
         if titled is None or (unit and unit.kind != Kind.PRICE):
             return unit, origin
         if unit is None or (unit.partial and unit.currencies == titled.currencies):
@@ -77,10 +77,8 @@ class Converter:
         measured = (
             kind if kind not in (None, Kind.ANY) else unit.kind if unit else kind_named(label)
         )
-        coded = np.isin(values, _NO_READING)
-        if measured in (Kind.PRICE, Kind.POWER):
-            coded &= values < _BELOW_ANY_PRICE
-        if coded.any():
+        coded = values < (_BELOW_ANY_PRICE if measured in (Kind.PRICE, Kind.POWER) else 0)
+        if coded.any() and (coded := coded & np.isin(values, _NO_READING)).any():
             self._note_codes([f"{one:.12g}" for one in np.unique(values[coded])], int(coded.sum()))
             values[coded] = np.nan
         if unit is None or (kind == Kind.ANY and (unit.kind is None or unit.foreign)):

@@ -35,6 +35,7 @@ def ensemble_csv(ensemble: Ensemble, names: Sequence[str], grid: TimeGrid) -> st
 
 
 def steps_csv(columns: Mapping[str, Floats], grid: TimeGrid) -> str:
+    """Columns of one value a step, at the coarsest resolution that loses nothing."""
     values = np.array(list(columns.values()))
     edges = grid.edges_s[:: _coarsest(values, grid)]
     series = {name: Series.over(grid.edges_s, row) for name, row in columns.items()}

@@ -26,7 +26,7 @@ _UNIT_NAMES = "units?|einheit|unite|unita|unidade?|enhet|eenheid|uom|unitofmeasu
 _CURRENCY_NAMES = "currency(code|unit)?|ccy|wahrung|devise|monnaie|valuta|moneda|divisa|waluta"
 _CODE = re.compile(
     r"(?i)stat(ut|us)|quali|kvalit|m[ée]thod|continuit|flag|version|longitude|latitude|nummer"
-    r"|(\b|_)(code|cd|id|ptid|nr)(\b|_)|_no$|(?-i:[a-z](Id|ID|Code)$)"
+    r"|kontroll|korrig|approv|(\b|_)(qa|qc|grade|code|cd|id|ptid|nr)(\b|_)|_no$|(?-i:[a-z](Id|ID|Code)$)"
 )
 _ANYONE = Publisher("")
 
@@ -57,7 +57,7 @@ def layout_of(table: Table, names: Collection[str], findings: Findings) -> Layou
     """Tell each column's role. A column of numbers that has one of `names` holds values."""
     publisher = next((one for one in PUBLISHERS if _published_by(table, one)), _ANYONE)
     table = _as_published(table, publisher, findings) if publisher.name else _claimed(table, names)
-    table = a_row_a_time(table)
+    table = a_row_a_time(table, findings)
     times = TimeColumns.of(table)
     table = without_footer(table, times, findings)
     member = table.named(*_MEMBER_NAMES)

@@ -16,6 +16,8 @@ from headrace.files.times.dates import DAY_S
 
 @dataclass(frozen=True, eq=False)
 class Track:
+    """The values of one series in order of time, each with its interval and its line."""
+
     path: Path
     row_word: str
     starts_s: Ints
@@ -26,6 +28,7 @@ class Track:
 
     @property
     def series(self) -> Series:
+        """The intervals that have a value."""
         known = ~np.isnan(self.values)
         return Series(self.starts_s[known], self.ends_s[known], self.values[known])
 

@@ -1,4 +1,4 @@
-"""Values that can be read, but are probably not what their author meant."""
+"""Warn of values that can be read, but are probably not what their author meant."""
 
 import numpy as np
 

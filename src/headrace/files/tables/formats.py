@@ -60,8 +60,10 @@ def _no_series(path: Path) -> InputError:
 def _read_csv(path: Path, text: str) -> Table:
     if text.count("\n") > sizes.ROWS:
         raise InputError(f"{path}: has more than {sizes.ROWS:,} lines. Split it.")
-    delimiter = max(_DELIMITERS, key=lambda delimiter: _fit(path, text, delimiter))
-    if _fit(path, text, delimiter)[1] < 2 <= _fit(path, text, " ")[1]:
+    start = text[: 2 * sizes.LINE_BYTES]
+    fits = {delimiter: _fit(path, start, delimiter) for delimiter in _DELIMITERS}
+    delimiter = max(fits, key=fits.__getitem__)
+    if fits[delimiter][1] < 2 <= _fit(path, start[:_LETTERS_AT_ONCE], " ")[1]:
         delimiter = " "
     table = table_of(path, _csv_rows(path, text, delimiter), delimiter, "line")
     if table is None:
@@ -82,7 +84,7 @@ def _fit(path: Path, text: str, delimiter: str) -> tuple[bool, int]:
 
 
 def _csv_rows(path: Path, text: str, delimiter: str) -> Iterator[Row]:
-    reader = csv.reader(_lines(text), delimiter=delimiter, skipinitialspace=True)
+    reader = csv.reader(_lines(path, text), delimiter=delimiter, skipinitialspace=True)
     line = 1
     try:
         for cells in reader:
@@ -111,16 +113,20 @@ def _words(cells: list[str]) -> list[str]:
     for word in words[1:]:
         if word[0] in "([" or _DATE_AND_HOUR.fullmatch(f"{joined[-1][:20]} {word}"):
             joined[-1] += f" {word}"
-        elif (bare(joined[-1]), bare(word)) != ("date", "time"):
+        elif len(joined) > 1 or (bare(joined[0]), bare(word)) != ("date", "time"):
             joined.append(word)
     return joined
 
 
-def _lines(text: str) -> Iterator[str]:
+def _lines(path: Path, text: str) -> Iterator[str]:
     """Lines one by one, without a second copy of a large file."""
     start = 0
     while start < len(text):
         end = text.find("\n", start + _LETTERS_AT_ONCE) + 1 or len(text)
+        if end - start > sizes.LINE_BYTES:
+            raise InputError(
+                f"{path}: has a line of over {sizes.LINE_BYTES // sizes.MB} MB. Split it."
+            )
         yield from io.StringIO(text[start:end])
         start = end
 

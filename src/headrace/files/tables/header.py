@@ -36,8 +36,8 @@ def find_header(sample: list[Row]) -> int | None:
         position
         for position, (_, cells) in enumerate(sample)
         if (not dated[position] or cells[0] == "time")
-        and _filled(cells) > 1
-        and set(map(bare, cells)) & {*TIME_NAMES}
+        and _filled(cells[:200]) > 1
+        and set(map(bare, cells[:200])) & {*TIME_NAMES}
     ]
     for position, following in zip_longest(named, named[1:], fillvalue=len(sample)):
         if any(dated[position + 1 : min(position + 4, following)]):
@@ -45,6 +45,9 @@ def find_header(sample: list[Row]) -> int | None:
     for position, (_, cells) in enumerate(sample):
         if dated[position] and any(map(_is_number, cells)):
             above = position - 1
+            # The first rows may lack their value.
+            while above >= 0 and _dated_alike(sample[above][1], cells):
+                above -= 1
             if above > 0 and _is_second_header(sample[above][1], sample[above - 1][1]):
                 return above - 1
             return above
@@ -107,8 +110,13 @@ def _is_dated(cells: list[str]) -> bool:
     return any(looks_like_time(cell) for cell in cells[:30]) or is_date_in_parts(cells)
 
 
+def _dated_alike(cells: list[str], other: list[str]) -> bool:
+    return len(cells) == len(other) and looks_like_time(cells[0]) and looks_like_time(other[0])
+
+
 def _is_number(cell: str) -> bool:
-    return bool(re.fullmatch(r"[-−+]?[\d\s.,']*\d", cell.strip())) and not looks_like_time(cell)
+    spelt = re.fullmatch(r"(?i)[-−+$£€]?[\d\s.,']*\d(e[-+]?\d+)?( ?(€|eur))?", cell.strip()[:100])
+    return bool(spelt) and not looks_like_time(cell)
 
 
 def _holds_units(cells: list[str]) -> bool:

@@ -18,8 +18,8 @@ _TIME_KEY = re.compile(r"(?i)time|date|start|unix")
 
 def read_json(path: Path, text: str) -> Table:
     """The longest list of records that have a time and a number; the outer keys are its titles."""
-    if len(text) > sizes.XML_BYTES:
-        raise InputError(f"{path}: is larger than {sizes.XML_BYTES // sizes.MB} MB. Split it.")
+    if len(text) > sizes.JSON_BYTES:
+        raise InputError(f"{path}: is larger than {sizes.JSON_BYTES // sizes.MB} MB. Split it.")
     try:
         tree = json.loads(text, parse_float=str, parse_int=str, parse_constant=str)
         lists: dict[tuple[str, ...], list[tuple[Record, Record]]] = {}

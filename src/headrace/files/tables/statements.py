@@ -2,9 +2,10 @@
 
 import re
 from datetime import tzinfo
+from functools import lru_cache
 
 from headrace.case.zones import stated_zone
-from headrace.files.tables.units import Kind, Unit, kind_named, units_in
+from headrace.files.tables.units import Kind, Unit, currency_unit, kind_named, units_in
 
 _MOST_LINES = 300
 _OF_TIME = re.compile(r"(?i)time|zone|\btz|zeit|heure|horaire|temps|\bh?ora|\btid|stamp|date|hour")
@@ -21,6 +22,7 @@ _ENDS = re.compile(
     r"(?i)\b(hour|period|interval)[- ]ending\b|\bend[- ]of[- ](the |each )?(hour|period|interval)"
     r"|\b(interval|period)[- ]end\b|\b(stamps?|times?) (\w+ ){1,3}(the )?ends?\b"
     r"|(intervall|perioden|stunden)ende|ende de[sr] (intervall|periode|stunde)"
+    r"|(preceding|previous) (hour|interval|period)\b"
     r"|fin d[eu]?['’ ] ?(l['’]|la )?(intervalle|p[ée]riode|pas|heure)"
 )
 _STARTS = re.compile(r"(?i)\b(start|begin|début)|anfang")
@@ -37,6 +39,15 @@ _CALLED = re.compile(
 _OF_VALUES = re.compile(
     r"(?i)unit|einheit|enhet|values?\b|werte?\b|valeur|level|stage|pegel|wasserstand|hauteur|lame"
 )
+_OF_OTHER_THINGS = re.compile(
+    r"(?i)(rain|precip|pluie|niederschlag|snow|accura|altitude|elevation|exchange rate|kurs\b"
+    r"|\$[a-z]{2})[^,;]*"
+)
+_CURRENCY = re.compile(r"(?i)^\W*(?:currency|w[äa]hrung|devise|valuta|moneda)\W+([a-z]{2,3}\.?)$")
+_BARE_OFFSET = re.compile(
+    r"(?i)(?:zone|\btz|(?:utc|gmt)[ _]offset)\W*?[ :=]([-+]?)(\d\d?(?::?\d\d)?)h?$"
+)
+_ZONE_KEY = re.compile(r"(?i)^\W*(?:time ?zone|zeitzone|fuseau horaire|tz)\W+(?!local|lokal)(\w.*)")
 
 
 def lines_of(titles: str) -> list[str]:
@@ -48,6 +59,7 @@ def zones_in(titles: str, local: tzinfo) -> list[tzinfo]:
     """The zones that titles give for the rows. A time of export says nothing of them."""
     found: dict[bool, list[tzinfo]] = {True: [], False: []}
     for line in lines_of(titles):
+        line = _BARE_OFFSET.sub(lambda found: f"zone UTC{found[1] or '+'}{found[2]}", line)
         text = _NO_STATEMENT.sub(" ", line)
         of_time = bool(_OF_TIME.search(_OF_THE_FILE.sub(" ", text)))
         if _OF_THE_FILE.search(line) and re.search(r"\d\d:\d\d", line) and not of_time:
@@ -59,6 +71,12 @@ def zones_in(titles: str, local: tzinfo) -> list[tzinfo]:
         if zone := stated_zone(_ALSO_A_WORD.sub(" ", text), local):
             found[of_time].append(zone)
     return list(dict.fromkeys(found[True] or found[False]))
+
+
+def unknown_zone(titles: str, header: str) -> str | None:
+    """What titles or a time's header give as the zone, for when it is none that is known."""
+    keyed = (found[1] for line in lines_of(titles) if (found := _ZONE_KEY.match(line)))
+    return next(keyed, None) or next(iter(re.findall(r"[(\[]([A-Z]{2,3}T)[)\]]", header)), None)
 
 
 def says_ends(titles: str) -> bool:
@@ -81,12 +99,15 @@ def missing_codes(titles: str) -> list[str]:
     return list(dict.fromkeys(codes))
 
 
-def title_units(titles: str, kind: Kind | None) -> list[Unit]:
-    """The units in titles that may be those of a series of this kind, the likeliest first."""
+@lru_cache(maxsize=64)
+def title_unit(titles: str, kind: Kind | None) -> Unit | None:
+    """The unit in titles that is likeliest to be that of a series of this kind."""
     found: list[tuple[int, Unit]] = []
     for line in lines_of(titles):
-        about = kind_named(line)
-        for unit in units_in(line):
+        about, keyed = kind_named(line), _CURRENCY.match(line)
+        for unit in (
+            [currency_unit(keyed[1])] if keyed else units_in(_OF_OTHER_THINGS.sub("", line))
+        ):
             if unit.kind is None:
                 # An altitude or an energy in a title is not the unit of the values.
                 meant = about == Kind.FLOW or _OF_VALUES.search(line) or "mm/" in unit.text
@@ -94,4 +115,4 @@ def title_units(titles: str, kind: Kind | None) -> list[Unit]:
                     found.append((0, unit))
             elif kind in (None, unit.kind):
                 found.append((1 if unit.partial else 2, unit))
-    return [unit for _, unit in sorted(found, key=lambda pair: pair[0])][::-1]
+    return max(reversed(found), key=lambda pair: pair[0])[1] if found else None

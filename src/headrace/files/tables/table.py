@@ -60,12 +60,14 @@ class Table:
         return replace(self, header=header, columns=columns)
 
     def keep(self, rows: Flags) -> Self:
+        """The table with only the flagged rows."""
         if rows.all():
             return self
         columns = [column.filter(rows) for column in self.columns]
         return replace(self, columns=columns, lines=self.lines[rows])
 
     def place(self, row: int) -> str:
+        """The file and the line of a row, for a message."""
         return f"{self.path}, {self.row_word} {self.lines[row]}"
 
     def refuse(self, rows: Flags, cause: Callable[[int], str]) -> None:
@@ -77,10 +79,12 @@ class Table:
 
 
 def flags(condition: pa.Array) -> Flags:
+    """An Arrow condition as NumPy flags, false where it is null."""
     return condition.fill_null(False).to_numpy(zero_copy_only=False)
 
 
 def matches(texts: Texts, pattern: str) -> Flags:
+    """Which cells hold a regular expression, in any letter case."""
     return flags(pc.match_substring_regex(texts, pattern, ignore_case=True))
 
 

@@ -33,6 +33,7 @@ codecs.register_error(_AS_WINDOWS_1252, _as_windows_1252)
 
 
 def require_folder(folder: Path, holding: str) -> None:
+    """Refuse a folder that cannot be opened, or that an interrupted run left half written."""
     try:
         next(folder.iterdir(), None)
     except OSError as error:
@@ -55,6 +56,7 @@ def find(folder: Path, stem: str, suffixes: Sequence[str], findings: Findings) -
 
 
 def require(folder: Path, stem: str, suffixes: Sequence[str], findings: Findings) -> Path:
+    """The file that `find` gives. If there is none, refuse, and name a near miss."""
     if path := find(folder, stem, suffixes, findings):
         return path
     others = {path.name.split(".")[0]: path.name for path in folder.iterdir()}
@@ -64,6 +66,7 @@ def require(folder: Path, stem: str, suffixes: Sequence[str], findings: Findings
 
 
 def read_bytes(path: Path, most_bytes: int) -> bytes:
+    """The content of a file, refused if it is larger than `most_bytes`."""
     try:
         size = path.stat().st_size
         with path.open("rb") as file:

@@ -21,6 +21,7 @@ COMPACT = r"^((?:19|20)\d\d)([01]\d)([0-3]\d)(?:[t _]?(\d{4}.*))?$"
 RANGE = r"^(.*\d.*?) (?:-|–|to) (.*\d.*)$"
 _STAMP_IN_PYTHON = re.compile(STAMP)
 _YEAR, _MONTH, _DAY = r"(?:18|19|20)\d\d", r"(?:0?[1-9]|1[0-2])", r"(?:0?[1-9]|[12]\d|3[01])"
+BARE_DATE = rf"{_YEAR}(?:0[1-9]|1[0-2])[0-3]\d"
 _DATE_IN_PARTS = re.compile(rf"\|(?:{_YEAR}\|{_MONTH}\|{_DAY}|{_DAY}\|{_DAY}\|{_YEAR})\|")
 # A period of a day as a header: 7, Hour 3B, HE07, H7Q2, 06:15, 06 - 07.
 PERIOD = re.compile(
@@ -43,7 +44,9 @@ def looks_like_time(cell: str) -> bool:
 
 
 def is_date_in_parts(cells: list[str]) -> bool:
-    """Whether a row starts with a year, a month and a day in cells of their own."""
+    """Whether a row starts with a year, a month and a day in cells of their own, or as 20240615."""
+    if re.fullmatch(BARE_DATE, cells[0].strip()):
+        return True
     return bool(_DATE_IN_PARTS.search("|" + "|".join(cell.strip() for cell in cells[:6]) + "|"))
 
 

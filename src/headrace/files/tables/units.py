@@ -53,7 +53,7 @@ _MONEY: tuple[tuple[str, tuple[str, ...], float], ...] = (
     # The spelling, the currencies that it may mean, and its worth in them.
     ("euros?|eur|€", EURO, 1),
     (r"(?:us ?)?\$|dollars?", _DOLLARS, 1),
-    ("£|pounds sterling", ("GBP",), 1),
+    ("£|pounds(?: sterling)?", ("GBP",), 1),
     ("kroner|kronor|kronur", _CROWNS, 1),
     ("swiss francs|schweizer franken|francs suisses", ("CHF",), 1),
     ("zł|z[lł]otys?", ("PLN",), 1),
@@ -117,7 +117,7 @@ _ANY = re.compile(
     rf"{_START}(?:(?P<money>{_SPELLINGS}|{_CODES}|{_WORDLIKE_CODES}|"
     rf"{'|'.join(row[0] for row in _MONEY_PER_ENERGY)}|[a-z]{{2,3}}(?=/))\.?{_PER}{_ENERGY}"
     rf"|(?P<alone>{_SPELLINGS}|{_CODES}"
-    rf"|(?:(?<=[(\[])|(?<=\bin )|(?<=price[ _])|(?<=currency: ))(?:{_WORDLIKE_CODES}|kr))|"
+    rf"|(?:(?<=[(\[])|(?<=\bin )|(?<=price[ _])|(?<=pris[ _])|(?<=\bi ))(?:{_WORDLIKE_CODES}|kr))|"
     + "|".join(f"(?P<u{at}>{row[0]})" for at, row in enumerate(_UNITS))
     + rf"){_END}(?P<by_area>\s*(?:/|per |_)?\s*(?:km\^?-?2|ha\b|mi2))?"
 )
@@ -127,9 +127,9 @@ _BRACKETED = re.compile(
 )
 # Where a unit may be joined to a word: SpotPriceDKK, flowcfs, Qmm, Price$.
 _JOINTS = re.compile(
-    r"(?<=[a-z]{2})(?=[A-Z][A-Za-z\d])|(?<=\w)(?=[$£¥¢])"
+    r"(?<=[a-z]{2})(?=[A-Z][A-Za-z\d])|(?<=\w)(?=[$£¥¢])|(?<=[A-Z]{3})(?=per)"
     r"|(?i:(?:(?<=flow)|(?<=discharge)|(?<=runoff)|(?<=abfluss)|(?<=debit)|(?<=price)|(?<=preis)"
-    r"|(?<=prix)|(?<=pris)|(?<=\bq)|(?<=\bqobs)|(?<=\bqsim))"
+    r"|(?<=lmp)|(?<=spot)|(?<=prix)|(?<=pris)|(?<=\bq)|(?<=\bqobs)|(?<=\bqsim))"
     rf"(?=mm|k?cfs|ls|m3|cms|eur|{_CODES}))"
 )
 _PRICE_WORDS = re.compile(r"(?i)price|pre[iz][sz]|prix|pris|precio|preço|prijs|cena|lb?mp|hinta")
@@ -185,7 +185,7 @@ def currency_unit(cell: str) -> Unit:
     unit = split_unit(cell)[1]
     if unit and unit.currencies:
         return unit._replace(text=cell)
-    return Unit(cell, Kind.PRICE, currencies=_money(cell.lower())[0], partial=True)
+    return Unit(cell, Kind.PRICE, currencies=_money(cell.lower().rstrip("."))[0], partial=True)
 
 
 def kind_named(label: str) -> Kind | None:

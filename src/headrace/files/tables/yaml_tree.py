@@ -20,14 +20,19 @@ _NULL, _MERGE = "tag:yaml.org,2002:null", "tag:yaml.org,2002:merge"
 
 
 class Keys(dict[str, Any]):
+    """A YAML mapping, with the line of each key."""
+
     lines: dict[str, int]
 
 
 class Items(list[Any]):
+    """A YAML list, with the line of each item."""
+
     lines: list[int]
 
 
 def read_tree(path: Path, findings: Findings) -> Keys:
+    """Read a YAML file whose top level is a mapping, within the size limits."""
     text = decode(read_bytes(path, sizes.YAML_BYTES), path)
     # Text pasted from a web page or a mail is indented with spaces that do not break.
     text = re.sub(r"(?m)^[ \xa0]+|(?<=[:,-])\xa0+", lambda found: " " * len(found[0]), text)

@@ -11,14 +11,16 @@ from headrace.case.zones import stated_zone
 from headrace.files.tables.header import TIME_NAMES, bare
 from headrace.files.tables.statements import says_ends
 from headrace.files.tables.table import Table, Texts, matches
-from headrace.files.tables.time_patterns import looks_like_time
+from headrace.files.tables.time_patterns import BARE_DATE, looks_like_time
 
 TIME_OF_DAY = r"^\d\d?[:h]\d\d(:\d\d)?( ?[ap]m)?( ?(z|\+\d\d:\d\d))?$"
 _DASH = r"[\s\x{a0}\x{202f}]*[-–][\s\x{a0}\x{202f}]*"
 RANGE_OF_DAY = rf"^(\d\d?)(?:[:h](\d\d))?h?{_DASH}(\d\d?)(?:[:h](\d\d))?h?$"
 
 _END_WORDS = {"end", "ending", "ende", "to", "until", "bis", "fin", "fine", "hasta", "slut", "he"}
-_END_NAMES = r"(date|time|delivery|interval+|period|hour|datum)?(end(ing|e)?|bis)(date|time)?"
+_END_NAMES = (
+    r"(date|time|delivery|interval+|period|hour|datum)?(end(ing|e)?|bis)(date|time|zeit|datum)?"
+)
 _HOUR_NAMES = (
     r"(delivery|opr|trading)?(hour|heure|stunde|ora|hora|uur|godzina|hr|hh|he|time|zeit)s?"
     r"(ending|end|beginning|starting|start)?"
@@ -85,6 +87,7 @@ def _start_and_end(table: Table, dated: list[int]) -> tuple[int, int | None]:
     worded = [at for at, name in enumerate(names[:30]) if re.search("time|unix|date$", name)]
     counted = [at for at in named if matches(table.columns[at][:20], r"^\d{5}").all()]
     counted += [at for at in worded if matches(table.columns[at][:20], r"^\d{10,13}$").all()]
+    counted += [0] if keys[0] and matches(table.columns[0][:20], f"^{BARE_DATE}$").all() else []
     times = [at for at in dict.fromkeys((*named, *dated, *counted)) if at in (*dated, *counted)]
     ends = [at for at in times if _is_end(keys[at])]
     starts = [at for at in times if at not in ends]

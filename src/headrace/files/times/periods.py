@@ -16,6 +16,7 @@ from headrace.files.times.columns import RANGE_OF_DAY, TIME_OF_DAY, TimeColumns
 from headrace.files.times.dates import DAY_S
 
 _ADVICE = "Write the time at which each period starts, such as 13:00."
+_QUARTER = r"(?i)^h(0?[1-9]|[12]\d) ?q([1-4])$"
 _PREFIXED = r"(?i)^(?:hour|he|h|p)? ?(\d{1,3})(?:\.0+)?$"
 
 
@@ -78,6 +79,12 @@ def numbered_periods(
 def _numbers(table: Table, column: int, ending: bool) -> tuple[Ints, int]:
     """The number of each row's period, and the periods' length in seconds."""
     cells, name = table.columns[column], table.header[column].lower()
+    if matches(cells, _QUARTER).all():
+        hours, quarters = (
+            pc.replace_substring_regex(cells, _QUARTER, part).cast(pa.int64()).to_numpy()
+            for part in (r"\1", r"\2")
+        )
+        return 4 * (hours - 1) + quarters, 900
     table.refuse(
         ~matches(cells, _PREFIXED),
         lambda row: f"{quoted(cells[row].as_py())} is not an hour of the day. {_ADVICE}",

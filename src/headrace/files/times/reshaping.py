@@ -8,10 +8,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from headrace.case.errors import InputError
+from headrace.case.findings import Findings
 from headrace.files.tables.header import bare
 from headrace.files.tables.table import Table, Texts, matches
 from headrace.files.tables.time_patterns import PERIOD, looks_like_time, period_columns
 from headrace.files.tables.units import split_unit
+from headrace.files.times.columns import TimeColumns
+from headrace.files.times.stamps import without_footer
 
 _PARTS = (
     ("year", "yyyy", "yy", "yr", "jahr", "annee", "an", "ano", "anno", "ar", "jaar"),
@@ -22,9 +25,9 @@ _HOURS = ("hh", "hour", "hr", "stunde", "heure", "hora", "ora")
 _MINUTES = ("minute", "min", "mi", "mn", "minuto", "mm")
 
 
-def a_row_a_time(table: Table) -> Table:
+def a_row_a_time(table: Table, findings: Findings) -> Table:
     """Join a date that is given in parts, and unfold periods that run across the page."""
-    return _unfolded(_with_date_joined(table))
+    return _unfolded(_with_date_joined(table), findings)
 
 
 def _dated_columns(table: Table) -> list[int]:
@@ -59,7 +62,7 @@ def _with_date_joined(table: Table) -> Table:
     return table.with_column(parts[0], f"date{remarks}", texts)
 
 
-def _unfolded(table: Table) -> Table:
+def _unfolded(table: Table, findings: Findings) -> Table:
     """Columns of numbers beside the periods, such as a day's mean, are dropped."""
     across = period_columns(table.keys)
     if not across or table.named("reference") is not None:
@@ -67,6 +70,8 @@ def _unfolded(table: Table) -> Table:
     dated = _dated_columns(table)
     if dated and matches(table.columns[dated[0]], r"[ t]\d*[1-9]\d*:\d\d|:\d*[1-9]").any():
         return table
+    if dated:
+        table = without_footer(table, TimeColumns(dated[0], None, None), findings)
     labels = [at for at in range(across[0]) if at not in dated and _holds_words(table.columns[at])]
     days = table.columns[dated[0]] if dated else pa.array([_title_day(table)] * len(table))
     name, periods = _periods([table.header[at].strip().lower() for at in across])

@@ -12,8 +12,8 @@ from headrace.case.base import Flags, Floats, Ints
 from headrace.case.findings import Findings
 from headrace.case.names import listed, quoted
 from headrace.case.zones import SUMMER, abbreviated_zone, instants_of, stated_zone, wall_of
-from headrace.files.tables.statements import zones_in
-from headrace.files.tables.table import Table, Texts, distinct, matches
+from headrace.files.tables.statements import unknown_zone, zones_in
+from headrace.files.tables.table import Table, Texts, distinct, flags, matches
 from headrace.files.tables.time_patterns import looks_like_time
 from headrace.files.times.columns import TimeColumns
 from headrace.files.times.dates import DAY_S, Clock, Dates, split_range
@@ -121,7 +121,7 @@ def read_stamps(
     )
     if columns.zone is not None:
         clock = _with_row_zones(table, columns.zone, clock)
-    own = ~np.isnan(clock.offset_s) | matches(clock.zone, ".")
+    own = ~np.isnan(clock.offset_s) | flags(pc.not_equal(clock.zone, ""))
     words = "the zone that each row gives" if own.all() else f"{zone}, {origin or zone_origin}"
     dated = bool(clock.dated.all())
     if numbered and dated:
@@ -151,10 +151,12 @@ def _zone(
     zones = zones_in(table.titles, given)
     if len(zones) == 1:
         return zones[0], "as the title states"
-    if zones:
+    unknown = unknown_zone(table.titles, table.header[columns.start])
+    if zones or unknown:
+        named = f"zones {listed(map(str, zones))}" if zones else f"unknown zone {quoted(unknown)}"
         findings.doubts.append(
-            f"{table.path}: its titles name the zones {listed(map(str, zones))}, so times without "
-            f"an offset are read in {given}. If that is wrong, put the zone in the header."
+            f"{table.path}: its first lines name the {named}, so times without an offset are read "
+            f"in {given}. If that is wrong, put the zone in the header, as in 'time (UTC+1)'."
         )
     return given, ""
 
