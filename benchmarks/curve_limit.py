@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.bids import DAYS, PENALTIES, variant
+from benchmarks.bids import DAYS, FORECAST, PENALTIES, variant
 from benchmarks.common import BID_POINTS, hardware
 from headrace.case.base import no_progress
 from headrace.case.bids import Bids
@@ -30,6 +30,7 @@ MEMBERS, ROUNDS = 200, 15
 
 
 def best_share_percent(case, bid_points):
+    """Refine curves on a case's own scenarios, and return the share of foresight won there."""
     options, effort = Options(bid_points=bid_points), Effort()
     first = coarse_stage(FirstStage(case, effort, allow_violations=True), effort)
     working = reduced_set(first.case, MEMBERS, 0)
@@ -46,13 +47,14 @@ def best_share_percent(case, bid_points):
 
 
 def main():
+    """Print the share for each day and penalty, then the means."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("records", type=Path)
     parser.add_argument("--inflow-spread", type=float, default=1.0)
     parser.add_argument("--bid-points", type=int, default=BID_POINTS)
     given = parser.parse_args()
     forecaster = Forecaster(load_records(given.records))
-    settings = CaseSettings(inflow_members=MEMBERS, price_members=MEMBERS)
+    settings = CaseSettings(inflow_members=MEMBERS, price_members=MEMBERS, forecast_model=FORECAST)
     shares = pd.DataFrame(index=DAYS, columns=PENALTIES, dtype=float)
     for day in DAYS:
         case = forecaster.prepare_case(day, settings)

@@ -5,9 +5,11 @@ import pytest
 
 from headrace.case.errors import InputError, OutOfTimeError
 from headrace.files.documents.case import load_case
+from headrace.planner.comparison import Judge, Sample
 from headrace.planner.evaluation import evaluate
-from headrace.planner.methods import plan
+from headrace.planner.methods import Planner, plan
 from headrace.planner.options import Options
+from headrace.planner.refinement import Size, refine_coarsely
 from tests.builders import make_case, plant
 from tests.rivers import random_case
 
@@ -106,6 +108,27 @@ def test_a_large_ensemble_s_curves_gain_on_members_that_they_never_saw():
     assert curves.gain.low_eur < curves.gain.gain_eur < curves.gain.high_eur
     earned = [evaluate(unseen, one.bids, 100).expected_revenue_eur for one in (curves, fixed)]
     assert earned[0] > earned[1]
+
+
+def test_refining_stops_once_it_adds_little_and_keeps_nearly_all_of_the_gain():
+    case, options = random_case(1, members=30), Options(bid_points=3)
+    planner = Planner(case, options)
+    runs = [
+        refine_coarsely(planner.first, case, options, planner.effort, size=Size(40, 8, least))
+        for least in (0, 0.05)
+    ]
+    judge = Judge(
+        planner.first.warm_start,
+        Sample.drawn(case, 60, 0),
+        planner.baseline,
+        options,
+        planner.effort,
+    )
+    full, short = (
+        judge.gain(planner.solve_with(one.cuts.pieces(case), one.knots).settled) for one in runs
+    )
+    assert runs[1].solves < runs[0].solves
+    assert short.gain_eur > 0.9 * full.gain_eur > 0
 
 
 def test_curves_that_may_lose_are_shrunk_and_measured_again(monkeypatch):

@@ -1,4 +1,4 @@
-"""Incremental refinement: solve Eq. 7, solve the true Q at its bids, add the planes, repeat."""
+"""Improve bids round by round: solve Eq. 7, solve the true Q at its bids, and add the planes."""
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -30,6 +30,8 @@ from headrace.surrogate.scenarios import WorkingSet, reduced_set, whole_set
 # The first radius of the trust region, as a share of the range of a bid.
 FIRST_RADIUS = 0.04
 MOST_ROUNDS = 300
+# Past this, further rounds fit the working scenarios and gain nothing on others.
+USUAL_LEAST_PROGRESS = 0.05
 # Working scenarios times the size of one coarse dispatch: 120 of 6 plants and 60 hours.
 COARSE_ASSET_STEPS = 43_200
 
@@ -41,17 +43,21 @@ class Size:
     scenarios: int
     rounds: int
     """Times that Q is solved at new bids, after the deterministic ones."""
+    least_progress: float = 0.0
+    """Stop sooner, when two rounds together have added less than this share of the gain."""
 
     @classmethod
     def usual(cls, case: Case, options: Options) -> Self:
-        """Fewer scenarios where even the coarse copy is large, as in a 15-minute market."""
+        """Choose a size, with fewer scenarios where even the coarse copy is large."""
         coarse_size = case.asset_steps // case.grid.steps_per_period
         scenarios = int(np.clip(COARSE_ASSET_STEPS // coarse_size, 48, 120))
-        return cls(scenarios, rounds=8 if options.bid_points > 1 else 4)
+        return cls(scenarios, 8 if options.bid_points > 1 else 4, USUAL_LEAST_PROGRESS)
 
 
 @dataclass(frozen=True, eq=False)
 class Refined:
+    """The planes that a refinement gathered, its best bids, and what it cost."""
+
     cuts: Cuts
     knots: Knots
     quantities_mw: Floats
@@ -64,7 +70,7 @@ class Refined:
 
 
 class Refiner:
-    """The planes so far, and the best bids tried, around which the next ones are sought."""
+    """Holds the planes so far and the best bids tried, and seeks better ones around those."""
 
     def __init__(
         self, first: FirstStage, working: WorkingSet, knots: Knots, options: Options, effort: Effort
@@ -79,7 +85,9 @@ class Refiner:
         self.radius, self.bound_eur = FIRST_RADIUS, np.inf
         self._offset_eur: float | None = None
 
-    def run(self, rounds: int, tolerance: float, progress: Progress) -> Refined:
+    def run(
+        self, rounds: int, tolerance: float, progress: Progress, least_progress: float = 0.0
+    ) -> Refined:
         """Refine until the gap is within the tolerance, the rounds are done or the time is up."""
         progress("Refining the bids", 0, rounds + 2)
         foresight = self.pool.solve(None, relaxed=True)
@@ -88,7 +96,7 @@ class Refiner:
         with suppress(OutOfTimeError):
             self._try(self.best_mw)
             trial: Floats | None = self._regression(foresight)
-            promised_eur = np.inf
+            promised_eur, start_eur, gains_eur = np.inf, self.best_eur, []
             for done in range(rounds):
                 progress("Refining the bids", done + 2, rounds + 2)
                 if trial is None:
@@ -96,6 +104,11 @@ class Refiner:
                 before_eur, value_eur = self.best_eur, self._try(trial)
                 if np.isfinite(promised_eur):
                     self._resize((value_eur - before_eur) / (promised_eur - before_eur))
+                gains_eur.append(self.best_eur - start_eur)
+                if done >= 2 and gains_eur[-1] - gains_eur[-3] < least_progress * gains_eur[-1]:
+                    # With so few planes, Eq. 7 can be trusted only close to the best bids.
+                    self.radius /= 4
+                    break
                 if done + 1 < rounds:
                     trial, promised_eur = self._propose(tolerance)
             status = Status.OPTIMAL if trial is None else Status.FEASIBLE
@@ -206,7 +219,7 @@ class Refiner:
 def refine_wholly(
     first: FirstStage, options: Options, effort: Effort, progress: Progress = no_progress
 ) -> Refined:
-    """Planes of the full model in every scenario, until the gap closes."""
+    """Gather planes of the full model in every scenario, until the gap closes."""
     knots = Knots.of(first.case, options.bid_points)
     refiner = Refiner(first, whole_set(first.case), knots, options, effort)
     tolerance = 1e-8 if first.case.asset_steps <= SMALL_ASSET_STEPS else 5e-5
@@ -216,7 +229,7 @@ def refine_wholly(
 
 
 def coarse_stage(first: FirstStage, effort: Effort) -> FirstStage:
-    """The reference on the coarse copy of the case, which pays for the ramps that it hides."""
+    """Solve the reference on the coarse copy of a case, which pays for the ramps that it hides."""
     coarse, swings = coarse_case(first.case), Swings.hidden_in(first.case)
     return FirstStage(coarse, effort, allow_violations=True, relaxed=True, extra=swings)
 
@@ -229,7 +242,7 @@ def refine_coarsely(
     progress: Progress = no_progress,
     size: Size | None = None,
 ) -> Refined:
-    """Planes from a copy of the case with one step a period, moved onto the fine optimum.
+    """Gather planes from a copy with one step a period, and move them onto the fine optimum.
 
     `learning` is the case with the members to learn from. The copy's own bids would lose much of
     what there is to gain; how they differ from its own deterministic bids carries over.
@@ -239,7 +252,8 @@ def refine_coarsely(
     working = reduced_set(learning, size.scenarios, options.seed, blend_prices=curves)
     grid, coarse = first.case.grid, coarse_stage(first, effort)
     rough = replace(working, scenarios=[coarse_scenario(one, grid) for one in working.scenarios])
-    refined = Refiner(coarse, rough, knots, options, effort).run(size.rounds, 1e-6, progress)
+    refiner = Refiner(coarse, rough, knots, options, effort)
+    refined = refiner.run(size.rounds, 1e-6, progress, size.least_progress)
     shift_mw = first.anchor.bids_mw - coarse.anchor.bids_mw
     lift_eur = first.anchor.revenue_eur - coarse.anchor.revenue_eur
     cuts = refined.cuts
