@@ -37,7 +37,7 @@ PRICE_WEEK_EUR_MWH = np.array([2, 3, 3, 3, 2, -4, -9])
 # On the coldest working days the evening is short of power; on slack days there is too much.
 SPIKE_FROM_EUR_MWH, SPIKE_HOURS, SPIKE_EUR_MWH = 72, (18, 19), 60
 # What the spikes add to those hours on average, which their usual prices already hold.
-MEAN_SPIKE_EUR_MWH = 1.3
+MEAN_SPIKE_EUR_MWH = 0.9
 GLUT_BELOW_EUR_MWH, GLUT_HOURS, GLUT_EUR_MWH = 20, (13, 14, 15), 15
 UPSTREAM_LEAD_HOURS = 8
 
@@ -152,7 +152,8 @@ def _prices(calendar: Calendar, rng: Generator) -> Series:
     level_rng, shape_rng, period_rng, spike_rng = rng.spawn(4)
     typical = _price_pattern_eur_mwh(TYPICAL_YEARS)
     level = MEAN_PRICE_EUR_MWH + _price_pattern_eur_mwh(calendar)
-    level += _noise(typical, 15, 0.82, level_rng.normal(size=calendar.days))
+    # The spikes bring the deviation of the daily means to 15.
+    level += _noise(typical, 13.8, 0.83, level_rng.normal(size=calendar.days))
     strength = np.exp(0.3 * _persistent(shape_rng.normal(size=calendar.days), 0.6) - 0.3**2 / 2)
     day, slot = np.divmod(calendar.cells, calendar.slots)
     hour = (slot + 0.5) * calendar.slot_minutes / 60

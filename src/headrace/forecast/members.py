@@ -2,24 +2,42 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
-from headrace.case.base import Floats, Ints
+from headrace.case.base import Flags, Floats, Ints
 from headrace.forecast.calendar import Calendar
-from headrace.forecast.prices import PriceModel
-from headrace.forecast.supply import SupplyModel
 
 POOL_DAYS = 365
+# A past error is never made more than this many times larger, or smaller.
+MOST_RESCALING = 4.0
+
+
+class SeriesModel(Protocol):
+    """The forecasts of one series. A path runs over the slots from the issue day's midnight."""
+
+    calendar: Calendar
+    outcomes: Floats
+    """Mornings by slots: what really came."""
+    known_s: Ints
+    """When each morning's outcome was known."""
+    complete: Flags
+
+    def reference(self, days: Ints) -> Floats: ...
+
+    def members(self, day: int, past: Ints) -> Floats: ...
 
 
 @dataclass(frozen=True, eq=False)
 class JointModel:
     """Series whose members take their errors from the same past days, which keeps them in step."""
 
-    models: Sequence[PriceModel | SupplyModel]
-    stream: int
-    """Keeps the draws of prices, inflows and generation independent."""
+    models: Sequence[SeriesModel]
+    stream: int = 0
+    """Models of one stream draw the same lots."""
+    companions: Sequence[SeriesModel] = ()
+    """Other series that draw the same days, as far as they have them too."""
 
     @property
     def calendar(self) -> Calendar:
@@ -33,7 +51,10 @@ class JointModel:
 
     def draw_days(self, day: int, count: int, seed: int) -> Ints:
         """Up to `count` distinct settled days of the last year, or longer for a large ensemble."""
-        pool = self.settled_days(day)[-max(POOL_DAYS, count) :]
+        pool = JointModel([*self.models, *self.companions]).settled_days(day)
+        if len(pool) < max(count, 1) or day - pool[-1] > POOL_DAYS // 4:
+            pool = self.settled_days(day)
+        pool = pool[-max(POOL_DAYS, count) :]
         # A lot for each age, whatever the pool holds: another issue hour draws the same days.
         rng = np.random.default_rng([seed, self.stream, self.calendar.ordinals[day]])
         lots = rng.random(day + 1)[day - pool]

@@ -8,6 +8,7 @@ import pandas as pd
 from headrace.case.base import Floats, Ints
 from headrace.forecast.calendar import earlier, last_days, paths_ahead
 from headrace.forecast.drivers import Drivers
+from headrace.forecast.members import MOST_RESCALING
 from headrace.forecast.models.learner import Features, Learner
 from headrace.forecast.models.ridge import Ridge
 from headrace.forecast.quarters import learned_shape
@@ -17,7 +18,7 @@ from headrace.forecast.workdays import Workdays
 SPREAD_DAYS = 28
 LEAST_SPREAD_EUR_MWH = 1.0
 MOST_SPREADS = 5.0
-MOST_RESCALING = 4.0
+MISS_DAYS, MISS_HALF_LIVES_DAYS, MOST_MISS_SPREADS = 28, (3, 14), 3.0
 # Of a normal distribution, the standard deviation over the median absolute deviation.
 NORMAL_MADS = 1.482602218505602
 RIDGE = Ridge(penalties=(3.0, 10.0, 30.0, 100.0, 300.0), window_days=728)
@@ -58,18 +59,26 @@ class PriceModel:
 
     def reference(self, days: Ints) -> Floats:
         """Days by slots: each issue day's known prices, then the forecast."""
-        squeezed = self._baseline[days] + self.rolling.predict(days)
-        hourly = self._centre[days, None] + self._spread[days, None] * np.sinh(squeezed)
+        hourly = self._hourly_forecast(days)
         ahead = hourly.repeat(self.calendar.slots // 24, axis=1)
         if self.calendar.slots > 24:
             ahead += self._within_hour(days, hourly)
         return np.hstack([self._filled[days], ahead])
 
     def members(self, day: int, past: Ints) -> Floats:
-        """The reference plus the errors of past days, in proportion to today's spread of prices."""
+        """The reference plus the errors of past days, in proportion to today's width."""
         errors = self.outcomes[past] - self.reference(past)
-        ratio = np.clip(self._spread[day] / self._spread[past], 1 / MOST_RESCALING, MOST_RESCALING)
-        return self.reference(np.array([day])) + ratio[:, None] * errors
+        widths = self._widths(np.append(past, day))
+        ratios = np.clip(widths[-1] / widths[:-1], 1 / MOST_RESCALING, MOST_RESCALING)
+        return self.reference(np.array([day])) + ratios * errors
+
+    def _hourly_forecast(self, days: Ints) -> Floats:
+        squeezed = self._baseline[days] + self.rolling.predict(days)
+        return self._centre[days, None] + self._spread[days, None] * np.sinh(squeezed)
+
+    def _widths(self, days: Ints) -> Floats:
+        """How large each morning's errors were expected to be, up to a factor."""
+        return self._spread[days, None]
 
     def _within_hour(self, days: Ints, hourly_eur_mwh: Floats) -> Floats:
         return np.tile(last_days(self._sub_hourly, 7)[days].mean(axis=2), self._horizon_days)
@@ -127,6 +136,23 @@ class DrivenPriceModel(PriceModel):
     def _within_hour(self, days: Ints, hourly_eur_mwh: Floats) -> Floats:
         paths = zip(days, np.hstack([self._hourly[days], hourly_eur_mwh]), strict=True)
         return np.array([learned_shape(self._filled[: day + 1], path) for day, path in paths])
+
+    def _widths(self, days: Ints) -> Floats:
+        """Wide after large errors, in a volatile month, and in hours far from the usual price."""
+        ages = np.arange(MISS_DAYS)
+        before = np.maximum(days[:, None] - 1 - ages, 0)
+        issued, places = np.unique(before, return_inverse=True)
+        errors = np.abs(self._hourly_forecast(issued)[:, :24] - self._hourly[issued + 1])
+        misses = np.minimum(errors, MOST_MISS_SPREADS * self._spread[issued, None]).mean(axis=1)
+        fast, slow = (
+            np.average(misses[places], axis=1, weights=0.5 ** (ages / half_life))
+            for half_life in MISS_HALF_LIVES_DAYS
+        )
+        spread = self._spread[days, None]
+        level = (fast * slow + 1e-4)[:, None] ** 0.4 * spread**0.2
+        hourly = np.hstack([self._hourly[days], self._hourly_forecast(days)])
+        unusual = np.hypot(1, (hourly - self._centre[days, None]) / spread)
+        return (level * np.sqrt(unusual)).repeat(self.calendar.slots // 24, axis=1)
 
     def _features(self) -> Features:
         calendar, workdays, lags = self.calendar, self._workdays, self._lags(28)

@@ -1,5 +1,6 @@
 """Build the models of prices, inflows and generation for one clock, by the model's name."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +9,7 @@ from headrace.case.base import Floats
 from headrace.case.series import Series
 from headrace.forecast.drivers import Drivers
 from headrace.forecast.levels import level_problem
-from headrace.forecast.members import JointModel
+from headrace.forecast.members import JointModel, SeriesModel
 from headrace.forecast.models.combined import RIDGE, Tuning
 from headrace.forecast.prices import DrivenPriceModel, PriceModel
 from headrace.forecast.rolling import Rolling, Workshop
@@ -68,10 +69,15 @@ def build_models(
         share_levels("inflows", [*rivers], driven.movements())
         if farms:
             share_levels("generation", [*farms], np.empty((knowledge.calendar.days, 0)))
+    groups: list[Sequence[SeriesModel]] = [[prices], rivers, farms]
+    if name == RIDGE:
+        joint = [JointModel(group, stream) for stream, group in enumerate(groups)]
+    else:
+        joint = [JointModel(group, companions=[prices, *supplies]) for group in groups]
     return Models(
-        JointModel([prices], stream=0),
-        JointModel(rivers, stream=1),
-        JointModel(farms, stream=2),
+        joint[0],
+        joint[1],
+        joint[2],
         dict(zip([*inflows, *generation], supplies, strict=True)),
         drivers,
         (prices.rolling, *rollings),

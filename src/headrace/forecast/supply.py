@@ -7,6 +7,7 @@ import numpy as np
 from headrace.case.base import Floats, Ints
 from headrace.case.series import Series
 from headrace.forecast.calendar import DAY_S, Calendar, paths_ahead
+from headrace.forecast.members import MOST_RESCALING
 from headrace.forecast.models.learner import FOUR_YEARS_DAYS, Features
 from headrace.forecast.models.ridge import Ridge
 from headrace.forecast.rolling import Driver, Problem, Rolling, Workshop
@@ -103,8 +104,17 @@ class InflowModel(SupplyModel):
     """Regresses logarithms, so that its reference is a median."""
 
     def members(self, day: int, past: Ints) -> Floats:
-        errors = self.outcomes[past] ** FLOW_POWER - self.reference(past) ** FLOW_POWER
-        today = self.reference(np.array([day])) ** FLOW_POWER
+        """Errors grow with the flow, so a flood widens the members; but less than in proportion."""
+        then, today = (self.reference(one) ** FLOW_POWER for one in (past, np.array([day])))
+        errors = self.outcomes[past] ** FLOW_POWER - then
+        if self._levels:
+            # A river far below its yearly mean has the more room to surprise.
+            usual = self.recent[np.append(past, day), -1:] ** FLOW_POWER + 1e-6
+            room = usual / (np.vstack([then, today]).mean(axis=1, keepdims=True) + 1e-6)
+            errors *= np.clip(room[-1] / room[:-1], 1 / MOST_RESCALING, MOST_RESCALING)
+            # No member dries the river up, unless its own day did.
+            kept = np.minimum(self.outcomes[past] ** FLOW_POWER / (then + 1e-9), 1) ** 2
+            errors = np.maximum(errors, today * (kept - 1))
         return np.maximum(today + errors, 0) ** (1 / FLOW_POWER)
 
     def _offset_m3s(self, days: Ints) -> Floats:
