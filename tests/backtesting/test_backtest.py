@@ -269,7 +269,7 @@ def test_the_interval_counts_slow_swings_and_not_days():
         pd.DataFrame({"day": days, "method": method, "revenue_eur": 100 + gain, "stretch": days[0]})
         for method, gain in gains.items()
     ]
-    zeros = ("imbalance_mwh", "penalty_eur", "water_eur", "violations", "fell_back")
+    zeros = ("imbalance_mwh", "penalty_eur", "water_eur", "held_eur", "violations", "fell_back")
     table = pd.concat(rows).assign(**dict.fromkeys(zeros, 0))
     curves = Backtest("test", table, pd.DataFrame()).summary.iloc[1]
     # The three slowest cosine waves, and Student's t for three degrees of freedom.
@@ -277,5 +277,15 @@ def test_the_interval_counts_slow_swings_and_not_days():
     deviation = np.sqrt(np.mean((waves @ gains["curves"]) ** 2))
     assert curves["high_eur"] - 42 == pytest.approx(3.182446 * deviation)
     assert (curves["gain_percent"], curves["share_of_foresight"]) == pytest.approx((2, 0.25))
+    # Revenue that is put off overnight, as water, is no noise.
+    nights = (table["method"] == "curves") & table["day"].isin(days[:10])
+    table["held_eur"] = 500 * nights
+    table["revenue_eur"] += (
+        500
+        * (table["method"] == "curves")
+        * (table["day"].eq(days[10]).astype(int) - table["day"].eq(days[0]))
+    )
+    put_off = Backtest("test", table, pd.DataFrame()).summary.iloc[1]
+    assert put_off["high_eur"] == pytest.approx(curves["high_eur"])
     short = Backtest("test", table[table["day"] < days[3]], pd.DataFrame())
     assert short.summary["low_eur"].isna().all()

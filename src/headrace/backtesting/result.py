@@ -48,6 +48,20 @@ class Backtest:
         return self.days["day"].max()
 
     @cached_property
+    def running_gain_eur(self) -> pd.DataFrame:
+        """Each method's gain so far, days by methods, with the water in store valued.
+
+        Water held overnight is revenue put off. Valuing it changes no total, and takes that
+        noise out of the daily gains.
+        """
+        table = self.days.pivot(index="day", columns="method")
+        # On the last day of a stretch, the revenue already has the worth of the water.
+        closing = table["stretch"].ne(table["stretch"].shift(-1))
+        held = table["held_eur"].astype(float).fillna(0).mask(closing, 0)
+        earned = (table["revenue_eur"].astype(float).cumsum() + held)[self.days["method"].unique()]
+        return earned.sub(earned[BASELINE], axis="index")
+
+    @cached_property
     def summary(self) -> pd.DataFrame:
         """A row a method: `method, label, days`; the totals `revenue_eur, imbalance_mwh,
         penalty_eur, water_eur, violations, fell_back`; the total gain over the deterministic
@@ -61,7 +75,7 @@ class Backtest:
         table.insert(0, "label", table.index.map(LABELS))
         baseline = by_method.get_group(BASELINE)
         stretches, revenues = baseline["stretch"].nunique(), baseline["revenue_eur"].to_numpy()
-        gains = [rows["revenue_eur"].to_numpy() - revenues for _, rows in by_method]
+        gains = [np.diff(self.running_gain_eur[method], prepend=0) for method in table.index]
         spans = [confidence.of_days(daily, stretches).times(len(daily)) for daily in gains]
         gain, low, high = np.array([(one.mean, one.low, one.high) for one in spans]).T
         ends = {"gain": gain, "low": low, "high": high}
