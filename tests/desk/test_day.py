@@ -1,6 +1,7 @@
 """A day at the desk, and one day after another."""
 
 import json
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -14,6 +15,7 @@ from headrace.files.documents.records import write_records
 from headrace.forecast.generated import generate_records
 from tests.builders import plant
 from tests.desk.desks import CASE, DAY, EVE, NEXT, cleared, cut, hourly, make_desk, morning
+from tests.forecast.rivers import resampled
 from tests.forecast.steady import steady_records
 from tests.operation.test_settlement import with_losses
 
@@ -94,6 +96,22 @@ def test_a_day_on_growing_records_says_what_each_early_step_lacks(tmp_path):
     assert status.days["running_eur"].tolist() == pytest.approx([72_000 + 240 * 40])
     assert status.errors.iloc[0, 1:].tolist() == pytest.approx([0, 50, 60])
     assert f"Send the bids for {NEXT}" in (desk / "journal/report.html").read_text()
+
+
+def test_no_step_sees_what_the_records_say_of_later_hours(tmp_path):
+    river = Cascade(name="one", plants=[plant(volume=3)])
+    whole = generate_records(river, date(2024, 1, 1), date(2024, 3, 15), 1)
+    whole = replace(whole, inflows_m3s={"mill": resampled(whole.inflows_m3s["mill"], 1)})
+    steps = [
+        (headrace.bid, DAY, DAY, f"{EVE}T11:00"),
+        (headrace.clear, DAY, NEXT, f"{EVE}T13:00"),
+        (headrace.replan, f"{DAY}T07:00", NEXT, f"{DAY}T07:00"),
+        (headrace.bid, NEXT, NEXT, f"{DAY}T11:00"),
+    ]
+    past = make_desk(tmp_path / "past", whole, intraday_depth_mw=5)
+    for command, when, *ends in steps:
+        live = make_desk(tmp_path / "live", cut(whole, *ends), intraday_depth_mw=5)
+        pd.testing.assert_frame_equal(command(live, when).market, command(past, when).market)
 
 
 def test_gauges_override_the_journal_and_warn_when_far_from_it(tmp_path):

@@ -43,7 +43,7 @@ class Stretch:
             {issue_hour, *(TRADING_HOURS if routine.settings.intraday_depth_mw else ())}
         ):
             run = routine.carry(run, deals, routine.at(day, hour))
-            if hour in TRADING_HOURS and (trades := routine.trade(run, deals)):
+            if hour in TRADING_HOURS and (trades := routine.trade(run, deals, run.now_s)):
                 deals.append(trades)
             if hour == issue_hour and day < self.last_day:
                 next_offer = self.bid(tomorrow, routine.morning(tomorrow, run, deals))

@@ -111,12 +111,11 @@ def _morning(desk: Desk, asked: BidOptions, progress: Progress) -> tuple[Case, D
     routine, earlier = desk.routine(settings, first_day), desk.stretch(first_day, day, day - DAY)
     deals, issue_s, checkpoint = desk.deals(routine, earlier, day - DAY), routine.issue_s(day), None
     run = desk.start(routine, earlier, issue_s)
-    opening = (
-        recent[-1].opening.on_steps(recent[-1].settings.case.step_minutes, asked.step_minutes)
-        if recent
-        else run.state
-    )
+    opening = run.state
     if recent:
+        last, run = recent[-1], routine.carry(run, deals, routine.at(first_day))
+        steps = last.settings.case.step_minutes, asked.step_minutes
+        opening = run.state if last.day == first_day else last.opening.on_steps(*steps)
         run = routine.carry(run, deals, routine.at(day - DAY))
         checkpoint = Checkpoint(time_s=run.now_s, state=run.state)
         run = routine.carry(run, deals, issue_s)
@@ -147,7 +146,9 @@ def _morning(desk: Desk, asked: BidOptions, progress: Progress) -> tuple[Case, D
         model=None,
         headrace=version("headrace"),
         inputs=desk.input_hashes(),
-        request=data_fingerprint(replace(case, warnings=()), asked),
+        request=data_fingerprint(
+            replace(case, warnings=()), asked.model_dump_json(exclude={"deadline"})
+        ),
         price_forecast_eur_mwh=grid.delivery_means(case.prices.reference).round(2).tolist(),
         inflow_forecast_m3s=grid.delivery_means(case.inflows.reference.sum(axis=0)).mean().round(2),
     )

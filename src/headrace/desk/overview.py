@@ -36,7 +36,8 @@ def status(desk: Desk) -> Status:
     positions = [position_frame(desk, one, deals, None).drop(columns="new_mw") for one in shown]
     folders = _schedules(desk, records[-SCHEDULE_DAYS:])
     volumes = _volumes(desk, folders)
-    summary = json.loads((folders[-1] / "summary.json").read_bytes()) if folders else {}
+    running = bool(records) and records[-1].settled is None
+    summary = json.loads((folders[-1] / "summary.json").read_bytes()) if running else {}
     steps, gauges = _steps(desk, records), _gauges(desk, volumes)
     return Status(
         name=desk.records.cascade.name,

@@ -69,7 +69,7 @@ def clear(desk: Desk, asked: ClearOptions) -> Scheduled:
         replanned_s = (one.time_s for own in records[-2:] for one in own.replans)
         now_s = routine.boundary_s(max([routine.auction_s(day), *replanned_s]))
         run = routine.carry(desk.start(routine, records, now_s), deals, now_s)
-        plan = _schedule(desk, routine, run, deals, traded=False)
+        plan = _schedule(desk, routine, run, deals, now_s, traded=False)
         position = position_frame(desk, record, deals, None).assign(price_eur_mwh=prices)
         cleared = position.rename(columns={"cleared_mw": "power_mw"})
         files = {"cleared.csv": csv_text(cleared[["time", "price_eur_mwh", "power_mw"]])}
@@ -86,7 +86,7 @@ def replan(desk: Desk, asked: ReplanOptions) -> Scheduled:
         records = desk.stretch(holder.first_day, today, open_days[-1].day)
         deals = desk.deals(routine, records, today)
         run = routine.carry(desk.start(routine, records, now_s), deals, now_s)
-        now_s, replans = run.now_s, [one for own in records for one in own.replans]
+        replans = [one for own in records for one in own.replans]
         if later_s := [one.time_s for one in replans if one.time_s > now_s]:
             raise InputError(
                 f"--at: the river was already replanned from {iso_time(max(later_s), desk.zone)}. "
@@ -97,10 +97,10 @@ def replan(desk: Desk, asked: ReplanOptions) -> Scheduled:
         # Trades once listed may have been made, so the same inputs must not trade twice.
         done = next((one for one in replans if (one.time_s, one.inputs) == (now_s, inputs)), None)
         if done is None:
-            done = Replan(time_s=now_s, inputs=inputs, trades=routine.trade(run, deals))
+            done = Replan(time_s=now_s, inputs=inputs, trades=routine.trade(run, deals, now_s))
             open_days[0] = holder.model_copy(update={"replans": (*holder.replans, done)})
             deals += [done.trades] if done.trades else []
-        plan = _schedule(desk, routine, run, deals, traded=True)
+        plan = _schedule(desk, routine, run, deals, now_s, traded=True)
         positions = [position_frame(desk, record, deals, done.trades) for record in open_days]
         for record, position in zip(open_days, positions, strict=True):
             traded = position.rename(columns={"intraday_mw": "power_mw"})
@@ -205,9 +205,11 @@ def _open_days(desk: Desk, time_s: int) -> tuple[Routine, int, list[DayRecord]]:
     return desk.routine(open_days[0].settings, open_days[0].first_day), now_s, open_days
 
 
-def _schedule(desk: Desk, routine: Routine, run: Run, deals: list[Deal], *, traded: bool) -> Plan:
+def _schedule(
+    desk: Desk, routine: Routine, run: Run, deals: list[Deal], now_s: int, *, traded: bool
+) -> Plan:
     desk.compare_gauges(run)
-    plan = routine.schedule(run, deals).as_plan()
+    plan = routine.schedule(run, deals, now_s).as_plan()
     case, hours = plan.case, plan.case.grid.step_hours
     apart_mwh = hours * np.abs(plan.schedule.imbalance_mw[: case.grid.delivery_steps.start]).sum()
     if apart_mwh > max(USUAL_IMBALANCE_SHARE * hours * np.abs(case.commitment_mw).sum(), 0.5):

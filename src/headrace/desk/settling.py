@@ -41,10 +41,11 @@ def settle(desk: Desk, day: date) -> Closed:
         routine = desk.routine(record.settings, record.first_day)
         records = desk.stretch(record.first_day, day, day + DAY)
         deals, meter_mw = desk.deals(routine, records, day), _meter(desk, record)
-        run = routine.carry(
-            desk.start(routine, records, routine.at(day)), deals, routine.at(day + DAY)
-        )
-        found = settlement.settle(routine, day, run, deals, record.opening, meter_mw=meter_mw)
+        start_s = routine.at(day)
+        run = routine.carry(desk.start(routine, records, start_s), deals, start_s)
+        opening = run.state if day == record.first_day else record.opening
+        run = routine.carry(run, deals, routine.at(day + DAY))
+        found = settlement.settle(routine, day, run, deals, opening, meter_mw=meter_mw)
         settled = Settled(
             accounts=found.accounts, inputs=inputs_hash(desk, record), metered=meter_mw is not None
         )

@@ -132,18 +132,18 @@ class Routine:
         """Return the deal in which the auction took these quantities of a day."""
         return Deal.of("day_ahead", self.auction_s(day), self.at(day), self._period_s, power_mw)
 
-    def schedule(self, run: Run, deals: Sequence[Deal]) -> Operation:
-        """Plan the delivery of all that is sold, on what is known now."""
-        return self._operate(self._seen(run, deals, run.now_s))
+    def schedule(self, run: Run, deals: Sequence[Deal], now_s: int) -> Operation:
+        """Plan the delivery of all that is sold, on what is known now. The run may start later."""
+        return self._operate(self._seen(run, deals, now_s))
 
-    def trade(self, run: Run, deals: Sequence[Deal]) -> Deal | None:
+    def trade(self, run: Run, deals: Sequence[Deal], now_s: int) -> Deal | None:
         """Return the intraday trades that pay or restore the balance now, if there are any."""
         depth_mw, intraday = self.settings.intraday_depth_mw, self._intraday
         known = known_at(deals, run.now_s)
         cleared = [deal for deal in known if deal.kind == "day_ahead"]
         if not depth_mw or not intraday or not cleared or self.passing:
             return None
-        case = self._seen(run, deals, run.now_s)
+        case = self._seen(run, deals, now_s)
         edges_s = np.arange(run.now_s, max(deal.end_s for deal in cleared) + 1, self._period_s)
         room_mw = (depth_mw + np.outer([-1, 1], sold_mw(known, edges_s, "intraday"))).clip(0)
         room_mw[:, edges_s[:-1] < min(deal.start_s for deal in cleared)] = 0
@@ -193,7 +193,7 @@ class Routine:
         if self.foresees:
             seen = self.truth.foreseen(forecast)
         else:
-            seen = self.truth.measured(forecast, now_s, until_s, published_s)
+            seen = self.truth.measured(forecast, min(now_s, until_s), until_s, published_s)
         return self._taken_up(seen, run, known, closed_s)
 
     def _leg(self, run: Run, deals: Sequence[Deal], end_s: int) -> Run:

@@ -13,7 +13,7 @@ FIRST_DAY, LAST_DAY = date(2023, 12, 1), date(2024, 6, 11)
 
 SETTINGS = """\
 # What does not change from day to day. Any flag of `headrace bid` may stand here.
-step_minutes: 30         # 10 follows the travel times more closely, and takes longer
+step_minutes: 60         # 10 follows the travel times more closely, and takes longer
 members: 20
 bid_points: 7
 exchange: matrix         # or nordpool, with auction, portfolio and area

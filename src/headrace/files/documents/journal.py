@@ -76,7 +76,7 @@ class DayRecord(Frozen):
     first_day: date
     """The first day of the stretch through which the river has been carried."""
     opening: State
-    """The state in which that stretch began, against which held water is valued."""
+    """The state at that day's start, against which later days value the water held."""
     checkpoint: Checkpoint | None
     """The start of the day before; nothing on the first day."""
     bidding: Bidding
