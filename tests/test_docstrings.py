@@ -11,7 +11,6 @@ EXEMPT = (
     "forecast/",
     "planner/",
     "recourse/",
-    "report/",
     "solver/",
 )
 DEFINITIONS = (ast.FunctionDef, ast.AsyncFunctionDef, ast.ClassDef)

@@ -7,6 +7,7 @@ from datetime import date, timedelta
 import numpy as np
 import pandas as pd
 
+import headrace
 from headrace.backtesting.result import Backtest
 from headrace.case.bids import Bids
 from headrace.case.gain import Gain
@@ -17,6 +18,8 @@ from headrace.report.study import study_html
 from headrace.surrogate.model import Card, Purpose
 from headrace.surrogate.scores import Scores
 from tests.builders import make_case, plant
+from tests.desk.desks import DAY, NEXT, cleared, make_desk
+from tests.forecast.steady import steady_records
 
 MARKUP = '=<a href="x">R&amp;D</a></script><b>%{y}'
 
@@ -91,6 +94,16 @@ def backtest(daily_gains_eur, name="river"):
         **amounts, held_eur=0.0, sold_mwh=24.0, produced_mwh=25.0, fell_back=False, stretch=first
     )
     return Backtest(name, days, pd.DataFrame(), notes=("The records are generated.",))
+
+
+def desk(folder, name="mill"):
+    """A desk that has settled one day, cleared the next, and then got a surprising reading."""
+    make_desk(folder, steady_records([plant(name, volume=6)]))
+    cleared(folder, DAY, NEXT)
+    headrace.settle(folder, DAY)
+    reading = {"time": [f"{NEXT}T11:00"], "plant": [name], "volume_hm3": [0.25]}
+    pd.DataFrame(reading).to_csv(folder / "gauges.csv", index=False)
+    return headrace.status(folder)._status
 
 
 def text_of(html):

@@ -9,7 +9,16 @@ from headrace.case.bids import Bids
 from headrace.planner.methods import plan
 from headrace.report.backtest import backtest_html
 from headrace.report.plan import plan_page
-from tests.report.samples import MARKUP, backtest, clock_change_case, gain, portfolio_plan, study
+from headrace.report.status import status_page
+from tests.report.samples import (
+    MARKUP,
+    backtest,
+    clock_change_case,
+    desk,
+    gain,
+    portfolio_plan,
+    study,
+)
 
 OFFLINE = [
     "--disable-gpu",
@@ -138,3 +147,19 @@ def test_a_backtest_shows_its_running_gain(browser, tmp_path):
         label = hover(page, page.locator(".chart").first, 0.5)
         expect(label).to_contain_text("03 Mar 2017")
         expect(label).to_contain_text("Headrace, bid curves : 30 EUR")
+
+
+def test_the_desks_page_opens_with_the_next_step_and_keeps_names_as_text(browser, tmp_path):
+    from playwright.sync_api import expect
+
+    html = status_page(desk(tmp_path / "<b>my `desk`", MARKUP)).html()
+    with opened(browser, html, tmp_path) as page:
+        first = page.locator("main > :first-child li").first
+        expect(first).to_contain_text("Bid for 2024-03-12 by 12:00 on Monday 11 March")
+        expect(first.locator("code")).to_contain_text("<b>my `desk`")
+        for place in ("#attention li", "figcaption", "th", "td"):
+            assert any(MARKUP in text for text in page.locator(place).all_text_contents())
+        reservoir = page.locator("section", has_text="as scheduled").locator(".chart")
+        reservoir.scroll_into_view_if_needed()
+        reservoir.locator(".scatterlayer .point").hover(force=True)
+        expect(reservoir.locator(".hoverlayer")).to_contain_text("Mon 11 Mar 11:00: 0.250 hm³")

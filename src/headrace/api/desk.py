@@ -20,7 +20,8 @@ from headrace.files.documents.plans import plan_record, tidy
 from headrace.files.writing.atomic import write_file
 from headrace.operation.status import Status
 from headrace.planner.options import PlanOptions
-from headrace.report.desk import schedule_lines, settlement_lines, status_lines, status_page
+from headrace.report.desk import schedule_lines, settlement_lines
+from headrace.report.status import status_lines, status_page
 
 M = TypeVar("M", bound=BaseModel)
 

@@ -23,7 +23,6 @@ _COLOURS = {
     "curves": charts.BLUE,
     "foresight": charts.INK,
 }
-_MOST_DAY_TICKS = 4
 
 
 def backtest_html(backtest: Backtest) -> str:
@@ -100,20 +99,11 @@ def _by_day(backtest: Backtest, column: str) -> pd.DataFrame:
 
 
 def _daily_chart(title: str, table: pd.DataFrame, unit: str, decimals: int = 0) -> Chart:
-    """Days stand side by side, whatever lies between two runs."""
     traces = [
-        charts.line(LABELS[method], column, unit, _COLOURS[method], decimals)
-        | {"mode": "lines+markers", "marker": {"size": 5 if len(table) < 40 else 2}}
+        charts.daily(LABELS[method], column, unit, _COLOURS[method], decimals)
         for method, column in table.items()
     ]
-    x = axis(
-        "Delivery day",
-        type="category",
-        categoryorder="array",
-        categoryarray=[f"{day:%d %b %Y}" for day in table.index],
-        dtick=math.ceil(len(table) / _MOST_DAY_TICKS),
-    )
-    return chart(title, traces, x, axis(unit), height=360)
+    return chart(title, traces, charts.day_axis(table.index), axis(unit), height=360)
 
 
 def _gains_chart(backtest: Backtest, headline: str) -> Chart:

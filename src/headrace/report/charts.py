@@ -1,6 +1,7 @@
 """Build traces, axes and layouts for plotly.js, in the look that all reports share."""
 
 import html
+import math
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,7 @@ PURPLE = "#7c5cbf"
 PALETTE = (BLUE, ORANGE, GREEN, PURPLE, RED, "#2aa6b8", "#8a6d3b")
 NO_HOVER = {"hoverinfo": "skip", "hovertemplate": ""}
 _TICK_HOURS = (1, 2, 3, 6, 12)
+_MOST_DAY_TICKS = 4
 
 
 def literal(text: str) -> str:
@@ -67,6 +69,16 @@ def area(name: str, y: Floats, unit: str, colour: str) -> Spec:
     """Make a stepped line that is filled down to zero."""
     filled = {"fill": "tozeroy", "fillcolor": faint(colour, 0.16)}
     return steps(name, y, unit, colour) | filled
+
+
+def daily(name: str, y: pd.Series, unit: str, colour: str, decimals: int = 0) -> Spec:
+    """Make a line with a dot for each day. Hover shows its values even if some days lack one."""
+    return line(name, y, unit, colour, decimals) | {
+        "mode": "lines+markers",
+        "marker": {"size": 6 if len(y) < 40 else 2},
+        "hoverinfo": "all",
+        "hovertemplate": f"%{{y:,.{decimals}f}} {unit}",
+    }
 
 
 def band(
@@ -144,6 +156,22 @@ def time_axis(edges: pd.DatetimeIndex, most_ticks: int = 12) -> Spec:
     )
 
 
+def numbered(time: Spec) -> Spec:
+    """Turn a time axis into one that counts its steps, so that a point can lie between two."""
+    return {key: one for key, one in time.items() if "category" not in key} | {"type": "linear"}
+
+
+def day_axis(days: pd.Series | pd.Index) -> Spec:
+    """Make an axis on which delivery days stand side by side, whatever lies between them."""
+    return axis(
+        "Delivery day",
+        type="category",
+        categoryorder="array",
+        categoryarray=list(pd.DatetimeIndex(days).strftime("%d %b %Y")),
+        dtick=math.ceil(len(days) / _MOST_DAY_TICKS),
+    )
+
+
 def chart(title: str, traces: list[Spec], x: Spec, y: Spec, **layout: Any) -> Chart:
     """Make a chart with the shared layout, which `layout` overrides key by key."""
     shared = {
@@ -166,6 +194,18 @@ def chart(title: str, traces: list[Spec], x: Spec, y: Spec, **layout: Any) -> Ch
     if "hovermode" not in layout:
         shared["hoverdistance"] = -1  # However far apart the steps are drawn.
     return Chart(title, traces, shared | layout)
+
+
+def with_price(
+    title: str, traces: list[Spec], name: str, prices_eur_mwh: Floats, edges: pd.DatetimeIndex
+) -> Chart:
+    """Draw traces of power over time, with a price on an axis of its own at the right."""
+    price = steps(name, prices_eur_mwh, "EUR/MWh", ORANGE, 2) | {"yaxis": "y2"}
+    right = axis("EUR/MWh", overlaying="y", side="right", showgrid=False, zeroline=False)
+    x, y = time_axis(edges, 9), axis("MW", rangemode="tozero")
+    return chart(
+        title, [*traces, price], x, y, yaxis2=right | {"color": ORANGE, "tickmode": "auto"}
+    )
 
 
 def intervals(title: str, rows: dict[str, tuple[float, float, float]], unit: str) -> Chart:

@@ -77,7 +77,7 @@ def _overview(
     return chart(
         "All periods: what is sold at each price",
         [shades, forecast | charts.NO_HOVER | {"x": values(edges)}, targets],
-        {key: one for key, one in time.items() if "category" not in key} | {"type": "linear"},
+        charts.numbered(time),
         axis("Price, EUR/MWh", range=span),
         height=_HEIGHT + 38,
         hovermode="x",

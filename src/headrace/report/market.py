@@ -1,6 +1,9 @@
 """The sections of a plan's report on the bids, the power sold and the risk."""
 
+from typing import Any
+
 import numpy as np
+import pandas as pd
 
 from headrace.case.base import Floats
 from headrace.case.grid import local_times
@@ -22,15 +25,8 @@ def bids_chart(plan: Plan) -> Chart:
         reach = charts.band("At the scenarios' prices", low, high, "MW", BLUE, 0.16)
         traces = [*reach, charts.steps("Sold at the forecast price", sold_mw, "MW", BLUE, width=3)]
     prices = grid.delivery_means(plan.case.prices.reference)
-    traces.append(charts.steps("Forecast price", prices, "EUR/MWh", ORANGE, 2) | {"yaxis": "y2"})
-    return chart(
-        "The bids",
-        traces,
-        charts.time_axis(local_times(grid.delivery_edges_s, grid.timezone), 9),
-        axis("MW", rangemode="tozero"),
-        yaxis2=axis("EUR/MWh", overlaying="y", side="right", showgrid=False, zeroline=False)
-        | {"color": ORANGE, "tickmode": "auto"},
-    )
+    edges = local_times(grid.delivery_edges_s, grid.timezone)
+    return charts.with_price("The bids", traces, "Forecast price", prices, edges)
 
 
 def bids_section(plan: Plan) -> Section:
@@ -54,25 +50,30 @@ def bids_section(plan: Plan) -> Section:
 
 
 def power_section(plan: Plan) -> Section:
-    """Show the planned power against what is sold, and the imbalance between them."""
-    grid, market = plan.case.grid, plan.market_frame()
+    """Show the planned power against what is sold, with the periods now bid shaded."""
+    grid = plan.case.grid
+    window = charts.stripe(grid.delivery_steps.start, grid.delivery_steps.stop, GREY)
+    edges = local_times(grid.edges_s, grid.timezone)
+    return Section(
+        "Power against commitments",
+        "If the forecasts come true. The shaded periods are those bid now; later bids are only "
+        "foreseen. A positive imbalance is a surplus.",
+        [power_chart(plan.market_frame(), edges, shapes=[window])],
+    )
+
+
+def power_chart(market: pd.DataFrame, edges: pd.DatetimeIndex, **layout: Any) -> Chart:
+    """Draw the rows of a `market.csv`: the power, what is sold and bid, and the imbalance."""
     power, committed, bid, imbalance = (
         market[f"{name}_mw"].to_numpy() for name in ("power", "commitment", "bid", "imbalance")
     )
     traces = [
         charts.area("Generation", power, "MW", BLUE),
-        charts.steps("Commitments and bids", committed + bid, "MW", INK, width=1.5, dash="dot"),
-        charts.steps("Commitments", committed, "MW", ORANGE),
+        charts.steps("Sold and bid", committed + bid, "MW", INK, width=1.5, dash="dot"),
+        charts.steps("Already sold", committed, "MW", ORANGE),
         charts.steps("Imbalance", imbalance, "MW", RED, width=1.5),
     ]
-    window = charts.stripe(grid.delivery_steps.start, grid.delivery_steps.stop, GREY)
-    x = charts.time_axis(local_times(grid.edges_s, grid.timezone))
-    return Section(
-        "Power against commitments",
-        "If the forecasts come true. The shaded periods are those bid now; later bids are only "
-        "foreseen. A positive imbalance is a surplus.",
-        [chart("All assets together", traces, x, axis("MW"), shapes=[window])],
-    )
+    return chart("All assets together", traces, charts.time_axis(edges), axis("MW"), **layout)
 
 
 def risk_section(plan: Plan) -> Section:

@@ -71,6 +71,16 @@ class Section:
 
 
 @dataclass(frozen=True)
+class Task:
+    """Something that the reader must do, and the command that does it."""
+
+    words: str
+    detail: str
+    command: str
+    tone: Tone = "plain"
+
+
+@dataclass(frozen=True)
 class Page:
     """A whole report. Its first screen holds everything down to `lead`."""
 
@@ -80,10 +90,12 @@ class Page:
     """What is generated or assumed."""
     answers: Sequence[Answer]
     concerns: Sequence[str]
-    lead: Chart | Table
+    lead: Chart | None
     sections: Sequence[Section]
     alarm: Tone = "doubt"
     """How grave the concerns are."""
+    tasks: Sequence[Task] = ()
+    """The most urgent first. They stand above all else."""
 
     def html(self) -> str:
         """Render the page, with its styles and scripts inside it."""
