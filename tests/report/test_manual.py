@@ -1,4 +1,4 @@
-"""The pages on the daily routine, the outputs and the API say what the program does."""
+"""The pages on planning, the outputs and the API say what the program does."""
 
 import json
 import re
@@ -23,9 +23,9 @@ def run_commands(page):
     return (manual.ROOT / page).read_text(encoding="utf-8")
 
 
-def test_the_daily_routine_prints_what_it_shows_and_names_every_flag(capsys):
-    text, out = run_commands("docs/daily-routine.md"), capsys.readouterr().out
-    for shown in manual.blocks("docs/daily-routine.md", "text"):
+def test_the_page_on_planning_prints_what_it_shows_and_names_every_flag(capsys):
+    text, out = run_commands("docs/planning.md"), capsys.readouterr().out
+    for shown in manual.blocks("docs/planning.md", "text"):
         assert shown in out
     text += (manual.ROOT / "docs/orders.md").read_text(encoding="utf-8")
     for keyword in (*keyword_fields(PlanOptions), *keyword_fields(EvaluateOptions)):
