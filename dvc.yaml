@@ -30,6 +30,8 @@ stages:
       - case.area
       - case.min_price_eur_mwh
       - case.max_price_eur_mwh
+      - case.reserve_block_hours
+      - case.reserve_delivery_minutes
       - case.issue_hour
       - case.start_hour
       - case.horizon_days
@@ -61,6 +63,7 @@ stages:
       - case.area
       - case.min_price_eur_mwh
       - case.max_price_eur_mwh
+      - case.reserve_block_hours
       - case.issue_hour
       - case.start_hour
       - case.horizon_days

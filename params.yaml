@@ -24,6 +24,9 @@ case:                         # The case that is prepared from records.
   min_price_eur_mwh: null     # The auction's least price; by default -500, and -600 for auctions
                               # from 2026-05-28.
   max_price_eur_mwh: null     # The auction's greatest price; by default 4000.
+  reserve_block_hours: 4      # Length of a block of reserve, counted from local midnight.
+  reserve_delivery_minutes: 0 # For how long a plant must have the water to deliver its reserve in
+                              # full.
   issue_hour: 11              # Local hour at which the forecasts are made; nothing later is used.
   start_hour: 12              # Local hour at which the horizon starts.
   horizon_days: 2             # Whole local days that the horizon holds after the issue day.

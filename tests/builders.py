@@ -8,6 +8,7 @@ from headrace import load_case
 from headrace.case.cascade import Cascade
 from headrace.case.case import Case
 from headrace.case.ensemble import Ensemble
+from headrace.case.reserve import Reserve
 from headrace.case.situation import Situation
 
 START = np.datetime64("2021-06-01T00:00")
@@ -58,6 +59,8 @@ def make_case(
     storages=(),
     storage_states=None,
     reference_weight=0.5,
+    reserve_prices=np.nan,
+    reserve_sold=0,
 ):
     """A case of one step a price, bid step by step over its whole horizon unless told otherwise."""
     steps = len(prices)
@@ -90,4 +93,5 @@ def make_case(
         },
         ensemble(commitment, None, (steps,)).reference,
         ensemble(fixed_generation, None, (steps,)).reference,
+        reserve=Reserve.of(np.zeros(steps) + reserve_sold, np.zeros(steps) + reserve_prices),
     )

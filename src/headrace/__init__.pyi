@@ -69,6 +69,7 @@ def make_case(
     position: DataFrame | None = ...,
     generation: DataFrame | None = ...,
     history: DataFrame | None = ...,
+    reserve_prices: DataFrame | None = ...,
     fill_gaps: bool = ...,
 ) -> Case:
     """Make a case from dicts as in its YAML files and DataFrames as in its CSV files."""
@@ -120,6 +121,7 @@ def evaluate(
     workers: int | None = ...,
     fill_gaps: bool = ...,
     scenarios: int | None = ...,
+    reserve: str | PathLike[str] | None = ...,
 ) -> EvaluationResult:
     """Find what bids earn in each scenario of a case."""
 
@@ -142,6 +144,8 @@ def prepare(
     area: str | None = ...,
     min_price: float | None = ...,
     max_price: float | None = ...,
+    reserve_block_hours: float = ...,
+    reserve_delivery_minutes: float = ...,
     issue_hour: int = ...,
     start_hour: int = ...,
     horizon_days: int = ...,
@@ -188,6 +192,8 @@ def bid(
     area: str | None = ...,
     min_price: float | None = ...,
     max_price: float | None = ...,
+    reserve_block_hours: float = ...,
+    reserve_delivery_minutes: float = ...,
     issue_hour: int = ...,
     horizon_days: int = ...,
     step_minutes: int = ...,
@@ -262,6 +268,8 @@ def backtest(
     area: str | None = ...,
     min_price: float | None = ...,
     max_price: float | None = ...,
+    reserve_block_hours: float = ...,
+    reserve_delivery_minutes: float = ...,
     issue_hour: int = ...,
     horizon_days: int = ...,
     step_minutes: int = ...,

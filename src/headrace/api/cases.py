@@ -33,6 +33,7 @@ def make_case(
     position: pd.DataFrame | None = None,
     generation: pd.DataFrame | None = None,
     history: pd.DataFrame | None = None,
+    reserve_prices: pd.DataFrame | None = None,
     **options: Any,
 ) -> Case:
     """Make a case from dicts as in its YAML files and DataFrames as in its CSV files.
@@ -41,7 +42,12 @@ def make_case(
     local. In a message, line 2 of a table is its first row.
     """
     fill_gaps = checked(InputOptions, options).fill_gaps
-    optional = {"position": position, "generation": generation, "history": history}
+    optional = {
+        "position": position,
+        "generation": generation,
+        "history": history,
+        "reserve_prices": reserve_prices,
+    }
     given = {name: table for name, table in optional.items() if table is not None}
     with scratch_files() as scratch:
         scratch.add_keys("cascade", cascade)

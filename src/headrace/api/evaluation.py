@@ -11,7 +11,7 @@ from headrace.api.cases import as_case
 from headrace.api.in_memory import scratch_files
 from headrace.api.keywords import PathLike, keywords_of
 from headrace.api.planning import PlanResult
-from headrace.case.base import Progress, no_progress
+from headrace.case.base import Floats, Progress, no_progress
 from headrace.case.bids import Bids
 from headrace.case.case import Case
 from headrace.case.findings import Findings
@@ -19,6 +19,7 @@ from headrace.case.options import checked, part_of
 from headrace.files.documents import plans as outputs
 from headrace.files.documents.bids import load_bids
 from headrace.files.documents.checkpoints import FolderCheckpoints
+from headrace.files.documents.reserve import OFFER_FILE, load_offer
 from headrace.files.writing.atomic import require_writable, write_folder
 from headrace.files.writing.spreadsheets import csv_text
 from headrace.planner import evaluation
@@ -73,6 +74,9 @@ def evaluate(
         require_writable(Path(out))
     loaded = as_case(case, settings.fill_gaps)
     offered, warnings = _as_bids(bids, loaded)
+    if loaded.reserve_is_open or settings.reserve:
+        reserve_mw, doubts = _as_reserve(settings.reserve, bids, loaded)
+        loaded, warnings = loaded.offering(reserve_mw), warnings + doubts
     checkpoints = None if out is None else FolderCheckpoints(Path(out) / _CHECKPOINTS)
     compute = Compute(settings.scheduler, settings.workers, checkpoints, progress or no_progress)
     began, effort = time.perf_counter(), part_of(settings, Options).effort()
@@ -85,6 +89,23 @@ def evaluate(
         result.write(checkpoints.folder.parent)
         checkpoints.clear()
     return result
+
+
+def _as_reserve(
+    path: Path | None, bids: pd.DataFrame | PlanResult | PathLike, case: Case
+) -> tuple[Floats | None, tuple[str, ...]]:
+    """The reserve of the bids in each delivery period, and the warnings of reading it."""
+    findings = Findings()
+    with scratch_files() as scratch:
+        if path is None and isinstance(bids, PlanResult):
+            path = scratch.add_table("reserve", bids.reserve) if len(bids.reserve) else None
+        elif path is None and not isinstance(bids, pd.DataFrame | PlanResult):
+            path = beside if (beside := Path(bids).with_name(OFFER_FILE)).exists() else None
+        if path is None:
+            return None, ("No reserve is offered with these bids. Name its file with --reserve.",)
+        offer_mw = load_offer(path, case, findings)
+        findings.raise_problems()
+        return offer_mw, scratch.renamed(findings.warnings)
 
 
 def _as_bids(

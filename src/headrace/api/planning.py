@@ -59,6 +59,11 @@ class PlanResult:
         return outputs.tidy(self._plan.assets_frame())
 
     @property
+    def reserve(self) -> pd.DataFrame:
+        """The reserve offered in each block, and the price from which it pays; may be empty."""
+        return outputs.tidy(self._plan.reserve_frame())
+
+    @property
     def violations(self) -> pd.DataFrame:
         """The limits that are broken; empty unless `allow_violations` was needed."""
         return outputs.tidy(outputs.violations_frame(self._plan))

@@ -12,6 +12,7 @@ from headrace.operation.running import operate
 from headrace.planner.curves import Knots, on_ticks
 from headrace.planner.methods import Planner, plan
 from headrace.planner.options import Method, Options
+from headrace.planner.reserve import decide_reserve
 from headrace.recourse.compute import Compute
 from headrace.surrogate.dataset import foresight_candidates, solve_design
 from headrace.surrogate.design import make_design
@@ -52,6 +53,7 @@ class Bidder:
         """The paper's method, whose bids go out unchecked."""
         options = self._options(1)
         effort, seed = options.effort(), options.seed
+        case = decide_reserve(case, options, structures=self.structures).case
         if candidates_mw is None:
             candidates_mw = foresight_candidates(case, CANDIDATES_WITHOUT_HISTORY, effort, seed)
         design = make_design(case, candidates_mw, self.settings.design_size, seed)

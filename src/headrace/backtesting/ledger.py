@@ -32,6 +32,7 @@ class Offer(Frozen):
     prices_eur_mwh: list[list[float | None]]
     power_mw: list[list[float]]
     fell_back: bool
+    reserve_mw: list[float] | None = None
 
     @classmethod
     def of(cls, bids: Bids, fell_back: bool) -> Self:
@@ -40,13 +41,15 @@ class Offer(Frozen):
             prices_eur_mwh=[[None if np.isnan(x) else x for x in xs] for xs in bids.prices_eur_mwh],
             power_mw=[curve.round(DECIMALS).tolist() for curve in bids.power_mw],
             fell_back=fell_back,
+            reserve_mw=None if bids.reserve_mw is None else bids.reserve_mw.tolist(),
         )
 
     @property
     def bids(self) -> Bids:
         """The bids as arrays."""
         prices = tuple(np.array(curve, dtype=float) for curve in self.prices_eur_mwh)
-        return Bids(prices, tuple(map(np.array, self.power_mw)))
+        reserve_mw = None if self.reserve_mw is None else np.array(self.reserve_mw)
+        return Bids(prices, tuple(map(np.array, self.power_mw)), reserve_mw)
 
 
 class Entry(Frozen):

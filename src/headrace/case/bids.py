@@ -18,6 +18,8 @@ class Bids:
     """For each period, the strictly rising prices of its points."""
     power_mw: tuple[Floats, ...]
     """For each period, the quantities of its points, which never fall."""
+    reserve_mw: Floats | None = None
+    """The reserve that is offered with them in each period, if any can be."""
 
     @classmethod
     def fixed(cls, power_mw: Floats) -> Self:

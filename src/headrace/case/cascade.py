@@ -89,6 +89,8 @@ class Plant(Frozen):
     """Least rest after a stop. Needs `min_discharge_m3s`."""
     pump: Pump | None = None
     """Lifts water from the reservoir of `downstream` into this one."""
+    reserve_max_mw: NonNegativeFloat = 0
+    """Greatest symmetric reserve. Power ± reserve stays within what the running plant can make."""
 
     @field_validator("power_curve")
     @classmethod

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
@@ -13,7 +13,9 @@ from headrace.case.base import Floats
 from headrace.case.cascade import Cascade
 from headrace.case.ensemble import Ensemble, Members, Scenario
 from headrace.case.grid import TimeGrid
+from headrace.case.limits import resolve
 from headrace.case.records import History
+from headrace.case.reserve import Reserve
 from headrace.case.situation import PlantState, Situation, StorageState
 from headrace.case.uncertain import GENERATION, INFLOW, PRICE, UNCERTAIN
 
@@ -32,6 +34,8 @@ class Case:
     history: History | None = None
     warnings: tuple[str, ...] = ()
     """What was doubtful, but not wrong, in the files."""
+    reserve: Reserve = field(default_factory=lambda: Reserve.of(np.zeros(0)))
+    """By default there is none."""
 
     def __post_init__(self) -> None:
         complete = {}
@@ -42,6 +46,8 @@ class Case:
                 ensemble = Ensemble.certain(np.zeros(shape))
             complete[kind.name] = ensemble
         object.__setattr__(self, "ensembles", complete)
+        if not (self.reserve.sold_mw.any() or np.isfinite(self.reserve.price_eur_mw_h).any()):
+            object.__setattr__(self, "reserve", Reserve.of(np.zeros(self.grid.steps)))
 
     def write(self, folder: str | os.PathLike[str]) -> None:
         """Write the case's files to a folder, from which `load_case` gives it back."""
@@ -85,6 +91,11 @@ class Case:
         return [states.get(storage.name, StorageState()) for storage in self.cascade.storages]
 
     @property
+    def reserve_is_open(self) -> bool:
+        """Whether reserve can be offered, and how much is still to be chosen."""
+        return bool(np.isnan(self.reserve.offered_mw[self.reserve.on_sale(self.grid)]).any())
+
+    @property
     def notes(self) -> tuple[str, ...]:
         """The labels of generated and assumed data."""
         return tuple(note for note in (self.cascade.note, self.situation.note) if note)
@@ -108,6 +119,13 @@ class Case:
     def scenario_count(self) -> int:
         """How many scenarios crossing the members gives."""
         return int(np.prod(self.shape))
+
+    def discharge_range_m3s(self, index: int) -> tuple[Floats, Floats]:
+        """Return the least and the most that its limits let a plant discharge in each step."""
+        plant, steps = self.cascade.plants[index], self.grid.steps
+        own = resolve(plant.limits + self.states[index].limits, self.grid).get("discharge_m3s")
+        low, high = (own.low, own.high) if own else (np.zeros(steps), np.full(steps, np.inf))
+        return low.clip(0), high.clip(0, plant.max_discharge_m3s)
 
     def all_members(self) -> list[Members]:
         """List every scenario, by its members."""
@@ -133,6 +151,13 @@ class Case:
     def knowing(self, scenario: Scenario) -> Self:
         """Copy the case with one scenario as its certain forecast."""
         return self.with_ensembles(**{k: Ensemble.certain(v) for k, v in scenario.items()})
+
+    def offering(self, reserve_mw: Floats | None) -> Self:
+        """Copy the case with the reserve offered in each delivery period; None offers none."""
+        grid, offered_mw = self.grid, np.zeros(self.grid.steps)
+        if reserve_mw is not None:
+            offered_mw[grid.delivery_steps] = reserve_mw.repeat(grid.steps_per_period)
+        return replace(self, reserve=replace(self.reserve, offered_mw=offered_mw))
 
     def with_situation(self, **changes: Any) -> Self:
         """Copy the case with other values of some keys of `situation.yaml`."""

@@ -113,6 +113,23 @@ class Plan:
         columns = {key: np.array([own.get(key, blank) for own in assets.values()]) for key in keys}
         return self._long("asset", tuple(assets), columns)
 
+    def reserve_frame(self) -> pd.DataFrame:
+        """The rows of `reserve.csv`: what is offered in each block, and from what price it pays."""
+        case, reserve = self.case, self.case.reserve
+        blocks = reserve.blocks(case.grid, case.situation.market.reserve_block_hours)
+        owed_mw = self.schedule.market.get("reserve_mw", reserve.sold_mw)
+        steps = pd.DataFrame(
+            {
+                "time": case.grid.times,
+                "reserve_mw": (owed_mw - reserve.sold_mw).round(),
+                "price_eur_mw_h": reserve.price_eur_mw_h,
+                "break_even_eur_mw_h": reserve.break_even_eur_mw_h,
+                "end": case.grid.times + pd.Timedelta(minutes=case.grid.step_minutes),
+            }
+        )
+        ways = dict.fromkeys(steps.columns, "mean") | {"time": "first", "end": "last"}
+        return steps[blocks >= 0].groupby(blocks[blocks >= 0]).agg(ways)
+
     def _long(self, key: str, names: tuple[str, ...], columns: Columns) -> pd.DataFrame:
         times = self.case.grid.times
         labels = {"time": times.repeat(len(names)), key: list(names) * len(times)}

@@ -42,6 +42,10 @@ class Records:
     """What a surplus earned, and what a shortfall cost. They are known two days later."""
     intraday_prices_eur_mwh: Series | None = None
     """The price of intraday trades, known after the trade."""
+    reserve_prices_eur_mw_h: Series | None = None
+    """What reserve was paid. A day's prices are not known when it is bid."""
+    reserve_sold_mw: Series | None = None
+    """Reserve that was sold before each day's bids."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -49,7 +49,16 @@ class OrderSettings(Frozen):
     """The auction's greatest price; by default 4000."""
 
 
-class Market(OrderSettings):
+class ReserveSettings(Frozen):
+    """The terms on which reserve is sold."""
+
+    reserve_block_hours: Annotated[float, Field(gt=0, le=24)] = 4
+    """Length of a block of reserve, counted from local midnight."""
+    reserve_delivery_minutes: NonNegativeFloat = 0
+    """For how long a plant must have the water to deliver its reserve in full."""
+
+
+class Market(ReserveSettings, OrderSettings):
     """The day-ahead auction and the settlement of imbalances."""
 
     period_minutes: PositiveInt = 60

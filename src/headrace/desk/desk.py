@@ -27,6 +27,7 @@ from headrace.files.documents.journal import DayRecord, Journal
 from headrace.files.documents.measurements import load_gauges, load_meter
 from headrace.files.documents.own_forecasts import with_own_forecasts
 from headrace.files.documents.records import load_records
+from headrace.files.documents.reserve import OFFER_FILE, read_offer
 from headrace.files.documents.yaml_file import read_document
 from headrace.files.tables.text import YAMLS, find, require_folder
 from headrace.forecast.calendar import DAY_S, clock_seconds
@@ -126,9 +127,12 @@ class Desk:
         return f"headrace {name} {shlex.quote(str(self.folder))} --day {day}"
 
     def bids(self, record: DayRecord) -> Bids:
-        """Return a day's bids as they stand in its `bids.csv`."""
-        path = self.journal.place(record.day) / "bids.csv"
-        return load_bids(path, self.grid(record.day, record.settings), self.findings)
+        """Return a day's bids as they stand in its `bids.csv` and any `reserve.csv`."""
+        folder, grid = self.journal.place(record.day), self.grid(record.day, record.settings)
+        bids = load_bids(folder / "bids.csv", grid, self.findings)
+        if not (path := folder / OFFER_FILE).exists():
+            return bids
+        return replace(bids, reserve_mw=read_offer(path, grid, record.settings.case, self.findings))
 
     def prices_out(self, record: DayRecord) -> bool:
         """Whether the records have a day's prices. All zeros are a placeholder."""

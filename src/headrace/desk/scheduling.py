@@ -58,7 +58,7 @@ def clear(desk: Desk, asked: ClearOptions) -> Scheduled:
             desk.grid(day, record.settings),
         )
         power_mw, prices = _taken(desk, record, asked, grid)
-        sales = routine.sales(day, power_mw)
+        sales = routine.sales(day, power_mw).with_reserve(desk.bids(record).reserve_mw)
         if record.sales not in (None, sales):
             desk.warn(f"{day} had been cleared with other quantities, which these replace.")
         from_trades = record.from_trades or asked.trades is not None

@@ -52,9 +52,12 @@ class Audit:
     """What the machines of each plant make in each step, less what they draw."""
     moved_m3s: Floats = field(init=False)
     """What enters each reservoir in each step other than down the river."""
+    room_mw: Floats = field(init=False)
+    """How far each plant with reserve could move its power both ways, in each step."""
 
     def __post_init__(self) -> None:
-        self.power_mw, self.moved_m3s = np.zeros((2, *self.schedule.volume_hm3.shape))
+        zeros = np.zeros((3, *self.schedule.volume_hm3.shape))
+        self.power_mw, self.moved_m3s, self.room_mw = zeros
 
     def within(
         self, asset: str, name: str, low: float | None, high: float | None, values: Floats

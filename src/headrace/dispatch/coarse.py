@@ -32,4 +32,5 @@ def coarse_case(case: Case) -> Case:
         ensembles={name: one.map(grid.period_means) for name, one in case.ensembles.items()},
         commitment_mw=grid.period_means(case.commitment_mw),
         fixed_generation_mw=grid.period_means(case.fixed_generation_mw),
+        reserve=case.reserve.map(grid.period_means),
     )

@@ -20,7 +20,8 @@ from headrace.dispatch.river import water_mw_per_m3s
 from headrace.dispatch.rules import Rule
 from headrace.solver.chains import Chain
 from headrace.solver.compiler import PYOMO_LOCK, compile_model
-from headrace.solver.discrete import Problem
+from headrace.solver.counts import Choice
+from headrace.solver.discrete import SMALL_ASSET_STEPS, Problem
 from headrace.solver.program import Program
 from headrace.solver.ties import Wishes
 
@@ -61,6 +62,10 @@ class Structure:
         self.chains = {
             variable.name: Chain(columns[variable.name].reshape(steps, -1), segments)
             for variable, segments in model.chains
+        }
+        self.choices: dict[str, Choice] = self.chains | {
+            variable.name: replace(count, columns=columns[variable.name][count.columns])
+            for variable, count in model.counts
         }
 
         def places(components: list[Any]) -> Ints:
@@ -152,16 +157,17 @@ class Dispatch:
         """Return the relaxed program for these bids (Eq. 4) or, without them, for any (Eq. 2)."""
         low, high = (ends.copy() for ends in self._open_range_mw)
         if bids_mw is not None:
+            assert not self.case.reserve_is_open, "each scenario would choose a reserve of its own"
             low[: len(bids_mw)] = high[: len(bids_mw)] = bids_mw
         return self.compiled.program(self.numbers(scenario)).with_bounds(self._open_bids, low, high)
 
     def problem(self, program: Program) -> Problem:
         """Join a program that starts with this dispatch to the dispatch's discrete choices."""
-        return Problem(program, [self.chains_at(0)])
+        return Problem(program, [self.choices_at(0)], self.case.asset_steps <= SMALL_ASSET_STEPS)
 
-    def chains_at(self, first_column: int) -> list[Chain]:
+    def choices_at(self, first_column: int) -> list[Choice]:
         """Return the discrete choices of a copy of this dispatch within a larger program."""
-        return [chain.shifted(first_column) for chain in self.structure.chains.values()]
+        return [one.shifted(first_column) for one in self.structure.choices.values()]
 
     def breaking_only(self, rules: Sequence[PlacedRule], program: Program) -> Program:
         """Return an elastic program in which no limits but these may be broken."""

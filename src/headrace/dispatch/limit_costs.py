@@ -40,6 +40,8 @@ def _of(dispatch: Dispatch, placed: PlacedRule, solution: Solution) -> Iterator[
 def sides(dispatch: Dispatch, placed: PlacedRule) -> list[tuple[str, Floats, int]]:
     """Name each side of a limit, with its bound in each step and its direction (0 for both)."""
     rule, name = placed.rule, placed.rule.quantity
+    if placed.target is not None and rule.kind == "promise":
+        return [(f"{name} >=", dispatch.morning[placed.target][rule.steps], -1)]
     if placed.target is not None:
         target = dispatch.morning[placed.target] * rule.scale
         return [(f"final_{name} >=", np.array([target]), -1)] if target else []

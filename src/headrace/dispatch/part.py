@@ -1,6 +1,6 @@
 """What an asset or a market must provide to take part in the dispatch."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -18,6 +18,7 @@ from headrace.dispatch.habits import Habits
 from headrace.dispatch.river import River, Term
 from headrace.dispatch.rules import Rules
 from headrace.solver.chains import Chain
+from headrace.solver.counts import Count
 from headrace.solver.segments import Segments
 
 # The values of given variables, by their names in the model.
@@ -40,7 +41,10 @@ class Model:
         self.sold_mw: list[Callable[[int], Term]] = []
         """What each market has been promised in a step."""
         self.revenue_eur: list[Term] = []
+        self.room_mw: list[list[Callable[[int], Term]]] = [[] for _ in cascade.plants]
+        """For each plant with reserve, how far its power can move in a step, each way."""
         self.chains: list[tuple[Var, Segments]] = []
+        self.counts: list[tuple[Var, Count]] = []
 
     def blocks(self, kind: str, count: int) -> list[Block]:
         """Add a block for each asset of a kind, each with its own `given` block."""
@@ -55,6 +59,10 @@ class Model:
         variable = Var(self.steps, range(len(widths)), bounds=lambda _, t, k: (0, widths[k]))
         self.chains.append((variable, segments))
         return variable
+
+    def count(self, variable: Var, of_step: Ints, thresholds: Sequence[float] = (0.5,)) -> None:
+        """Make a variable whole. `of_step` is the position in it of each step's number."""
+        self.counts.append((variable, Count(of_step, np.array(thresholds))))
 
     @property
     def market(self) -> Block:

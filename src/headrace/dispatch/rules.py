@@ -24,14 +24,14 @@ class Rule:
     asset: str
     quantity: str
     kind: str
-    """`level`, `ramp`, `final` or `empty`."""
+    """`level`, `ramp`, `final`, `promise` or `empty`."""
     low: Floats
     """In the user's unit, as is `high`. Both are infinite in a step without the limit."""
     high: Floats
     scale: float = 1.0
     """The user's unit of the quantity, for one unit of the model's."""
     target: Var | None = None
-    """A given number that the bounds are measured from."""
+    """A given number, or one a step, that the bounds are measured from."""
     holders: list[Any] = field(default_factory=list)
     """For each of `steps` the constraint, or the variable whose bounds are the limit."""
     slacks: list[Any] = field(default_factory=list)
@@ -77,7 +77,9 @@ class Rules:
         low, high = (rule.low / rule.scale).tolist(), (rule.high / rule.scale).tolist()
         weights = np.broadcast_to(mwh, len(low)).tolist()
         for step in rule.steps:
-            measured = value(step) if rule.target is None else value(step) - rule.target
+            measured = value(step)
+            if rule.target is not None:
+                measured = measured - rule.target[step if rule.target.is_indexed() else None]
             rule.holders.append(self._hold(rule, measured, low[step], high[step], weights[step]))
         if rule.holders:
             self.added.append(rule)

@@ -104,6 +104,7 @@ class _Replay:
             case = self._forecaster.prepare_case(morning, self._settings, members=False)
         except InputError:
             return None
+        case = case.offering(None)
         grid, reference = case.grid, case.reference
         steps, dispatch = grid.delivery_steps, Dispatch(case, structures=self._structures)
         bids_mw, _ = self._solve(dispatch, reference, None)

@@ -20,6 +20,7 @@ from headrace.forecast.imbalance import expected_costs_eur_mwh
 from headrace.forecast.knowledge import Knowledge
 from headrace.forecast.members import JointModel
 from headrace.forecast.models.combined import Tuning
+from headrace.forecast.reserve import expected_reserve
 from headrace.forecast.rolling import Workshop
 from headrace.forecast.settings import CaseSettings
 from headrace.forecast.state import ASSUMED_STATE, steady_state
@@ -87,6 +88,7 @@ class Forecaster:
             {INFLOW.name: inflows, PRICE.name: prices, GENERATION.name: generation},
             commitment_mw=_until_midnight(state.power_mw + generation.reference.sum(axis=0), grid),
             fixed_generation_mw=np.zeros(grid.steps),
+            reserve=expected_reserve(self.records, grid),
             warnings=(*self.records.warnings, *warnings),
         )
 

@@ -17,12 +17,12 @@ from pydantic import (
 
 from headrace.case.base import Frozen
 from headrace.case.options import Day, Flag, InputOptions, part_of
-from headrace.case.situation import OrderSettings
+from headrace.case.situation import OrderSettings, ReserveSettings
 
 Hour = Annotated[int, Field(ge=0, le=23)]
 
 
-class CaseSettings(OrderSettings):
+class CaseSettings(ReserveSettings, OrderSettings):
     """The clock, the market and the ensembles of a prepared case."""
 
     issue_hour: Hour = 11

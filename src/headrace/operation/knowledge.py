@@ -1,6 +1,6 @@
 """What really happened, and how much of it is known when."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -40,6 +40,10 @@ class Truth:
 
     def foreseen(self, case: Case) -> Case:
         """Return a case with all that will happen in the place of its forecasts."""
+        if (paid := self.records.reserve_prices_eur_mw_h) is not None:
+            real = np.nan_to_num(paid.average(case.grid.edges_s))
+            prices = np.where(case.reserve.on_sale(case.grid), real, np.nan)
+            case = replace(case, reserve=replace(case.reserve, price_eur_mw_h=prices))
         return case.knowing(self.recorded(case.grid).map(_or_else, case.reference))
 
     def measured(self, case: Case, now_s: int, until_s: int, published_s: int) -> Case:

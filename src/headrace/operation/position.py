@@ -24,6 +24,8 @@ class Deal(Frozen):
     power_mw: tuple[float, ...]
     spread_eur_mwh: float = 0
     """What each MWh loses against the day-ahead price."""
+    reserve_mw: tuple[float, ...] = ()
+    """The reserve that was sold with it in each period, if any."""
 
     @classmethod
     def of(cls, kind: Kind, made_s: int, start_s: int, period_s: int, power_mw: Floats) -> Self:
@@ -35,6 +37,11 @@ class Deal(Frozen):
     def end_s(self) -> int:
         """The end of its last period."""
         return self.start_s + self.period_s * len(self.power_mw)
+
+    def with_reserve(self, reserve_mw: Floats | None) -> Self:
+        """Copy the deal with the reserve that was sold in each of its periods."""
+        sold = () if reserve_mw is None else tuple(reserve_mw.tolist())
+        return self.model_copy(update={"reserve_mw": sold})
 
     def over(self, edges_s: Ints) -> Floats:
         """Return its mean power between each two edges: 0 outside its periods."""
@@ -54,3 +61,9 @@ def sold_mw(deals: Sequence[Deal], edges_s: Ints, *kinds: Kind) -> Floats:
     """Add up the deals between each two edges; only those of some kinds, if any is named."""
     chosen = (deal.over(edges_s) for deal in deals if not kinds or deal.kind in kinds)
     return sum(chosen, np.zeros(len(edges_s) - 1))
+
+
+def sold_reserve_mw(deals: Sequence[Deal], edges_s: Ints) -> Floats:
+    """Add up the reserve of the deals between each two edges."""
+    held = [one.model_copy(update={"power_mw": one.reserve_mw}) for one in deals if one.reserve_mw]
+    return sold_mw(held, edges_s)

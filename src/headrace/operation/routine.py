@@ -20,7 +20,7 @@ from headrace.dispatch.markets.intraday import Intraday
 from headrace.forecast.calendar import DAY_S, clock_seconds, local_day
 from headrace.operation.gauges import Sighting, gauged, reading_times_s
 from headrace.operation.knowledge import Truth
-from headrace.operation.position import Deal, known_at, sold_mw
+from headrace.operation.position import Deal, known_at, sold_mw, sold_reserve_mw
 from headrace.operation.running import Operation, operate, trade
 from headrace.operation.settings import AUCTION_HOUR, RoutineSettings
 from headrace.operation.state import State, taken_up
@@ -126,7 +126,7 @@ class Routine:
     def clear(self, day: date, bids: Bids) -> Deal:
         """Return what the auction takes of a day's bids, at the recorded prices."""
         prices_eur_mwh = self.truth.records.prices_eur_mwh.average(self.period_edges_s(day))
-        return self.sales(day, bids.cleared_mw(prices_eur_mwh))
+        return self.sales(day, bids.cleared_mw(prices_eur_mwh)).with_reserve(bids.reserve_mw)
 
     def sales(self, day: date, power_mw: Floats) -> Deal:
         """Return the deal in which the auction took these quantities of a day."""
@@ -180,7 +180,7 @@ class Routine:
             power_mw = free.grid.delivery_means(operate(free, self.structures).schedule.bid_mw)
             known = [*known, Deal.of("day_ahead", now_s, now_s, self._period_s, power_mw)]
         edges_s = np.arange(now_s, closed_s + 1, 60 * self.settings.case.step_minutes)
-        return taken_up(forecast, now_s, run.state, sold_mw(known, edges_s))
+        return _holding(taken_up(forecast, now_s, run.state, sold_mw(known, edges_s)), known)
 
     def _seen(self, run: Run, deals: Sequence[Deal], until_s: int) -> Case:
         """The rest of the forecast of the last auction, as seen while running to an instant."""
@@ -215,10 +215,18 @@ class Routine:
         )
 
 
+def _holding(case: Case, deals: Sequence[Deal]) -> Case:
+    """The case with the reserve of some deals as sold."""
+    grid, reserve = case.grid, case.reserve
+    sold = reserve.sold_mw + sold_reserve_mw(deals, grid.edges_s)
+    return replace(case, reserve=replace(reserve, sold_mw=sold))
+
+
 def _ends_as(earlier: Case, later: Case) -> bool:
     """Whether a case holds nothing new against the rest of an earlier one."""
     if earlier.grid.edges_s[-1] != later.grid.edges_s[-1]:
         return False
     pairs = [(earlier.reference[name], series) for name, series in later.reference.items()]
     pairs.append((earlier.commitment_mw, later.commitment_mw))
+    pairs.append((earlier.reserve.sold_mw, later.reserve.sold_mw))
     return all(np.allclose(old[..., -later.grid.steps :], new, 0, 1e-9) for old, new in pairs)

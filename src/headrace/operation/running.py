@@ -99,6 +99,8 @@ def trade(case: Case, structures: Structures, intraday: Intraday, room_mw: Float
 
 def _first_stage(case: Case, structures: Structures, intraday: Intraday | None) -> FirstStage:
     extra = [intraday] if intraday else []
+    # Only a bid offers reserve. What was accepted is in the case as sold.
+    case = case.offering(None)
     return FirstStage(case, Effort(), allow_violations=True, structures=structures, extra=extra)
 
 

@@ -9,11 +9,18 @@ import numpy as np
 
 from headrace.case.base import Floats, Frozen, Ints
 from headrace.case.series import Series
-from headrace.operation.position import Deal, sold_mw
+from headrace.operation.position import Deal, sold_mw, sold_reserve_mw
 from headrace.operation.routine import DAY, Routine, Run
 from headrace.operation.state import State
 
-REVENUE_PARTS = ("sales_eur", "imbalance_eur", "starts_eur", "water_eur", "intraday_eur")
+REVENUE_PARTS = (
+    "sales_eur",
+    "imbalance_eur",
+    "starts_eur",
+    "water_eur",
+    "intraday_eur",
+    "reserve_eur",
+)
 
 
 class Accounts(Frozen):
@@ -33,7 +40,7 @@ class Accounts(Frozen):
         return {
             "day": day,
             "method": method,
-            "revenue_eur": round(sum(figures[name] for name in REVENUE_PARTS), 2),
+            "revenue_eur": round(sum(figures.get(name, 0) for name in REVENUE_PARTS), 2),
             **{name: figures.pop(name) for name in (*first.split(), "produced_mwh", "volume_hm3")},
             "violations": len(self.broken_limits),
             "fell_back": fell_back,
@@ -96,6 +103,10 @@ def settle(
         "intraday_eur": hours * settled(_intraday_eur_h(routine, deals, periods_s, day_ahead)),
         "imbalance_eur": hours * imbalance_mw * imbalance_price,
     }
+    if (paid := records.reserve_prices_eur_mw_h) is not None:
+        # Reserve is paid at the recorded price, and earns nothing where there is none.
+        paid_eur_mw_h = np.nan_to_num(paid.average(edges_s))
+        money["reserve_eur"] = hours * sold_reserve_mw(deals, edges_s) * paid_eur_mw_h
     columns = {
         "price_eur_mwh": price,
         "sold_mw": settled(cleared_mw),

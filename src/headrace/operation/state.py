@@ -141,4 +141,5 @@ def taken_up(case: Case, start_s: int, state: State, sold_mw: Floats) -> Case:
         later.map_ensembles(lambda whole: whole.map(lambda series: series[..., first:])),
         commitment_mw=np.pad(sold_mw, (0, grid.steps - first - len(sold_mw))),
         fixed_generation_mw=case.fixed_generation_mw[first:],
+        reserve=case.reserve.map(lambda series: series[first:]),
     )

@@ -8,7 +8,7 @@ import numpy as np
 from headrace.case.plan import Violation
 from headrace.dispatch.compiled import Dispatch, PlacedRule, PlacedRunningRule
 from headrace.dispatch.limit_costs import limit_costs, sides
-from headrace.solver.discrete import Problem, solve_discrete
+from headrace.solver.discrete import solve_discrete
 from headrace.solver.effort import Effort
 from headrace.solver.program import Solution, Status
 from headrace.solver.solvers import new_solver
@@ -79,13 +79,13 @@ def _impossible(elastic: Dispatch, kept: list[Suspect], effort: Effort) -> bool:
     structure, program = elastic.structure, elastic.program(elastic.case.reference)
     given_up = [one for one in structure.rules if one not in kept and one.rule.kind != "empty"]
     program = elastic.breaking_only(given_up, program)
-    low, high, chains = program.row_low.copy(), program.row_high.copy(), dict(structure.chains)
+    low, high, chains = program.row_low.copy(), program.row_high.copy(), dict(structure.choices)
     for one in structure.running_rules:
         if one not in kept:
             low[one.rows], high[one.rows] = -np.inf, np.inf
             chains.pop(one.chain or "", None)
     program = replace(program, cost=0 * program.cost, row_low=low, row_high=high)
-    problem = Problem(program, [list(chains.values())])
+    problem = replace(elastic.problem(program), copies=[list(chains.values())])
     return solve_discrete(problem, new_solver(effort), effort).status == Status.INFEASIBLE
 
 

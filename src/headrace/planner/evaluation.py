@@ -39,7 +39,12 @@ def solve_all(
     compute: Compute,
     label: str,
 ) -> list[pd.DataFrame]:
-    """For each set of bids (None for perfect foresight), its rows in these scenarios."""
+    """For each set of bids (None for perfect foresight), its rows in these scenarios.
+
+    All are judged with the reserve that goes with the last.
+    """
+    if case.reserve_is_open:
+        case = case.offering(bids[-1].reserve_mw if bids[-1] else None)
     prices = case.grid.delivery_means(case.prices.members)
     cleared = [None if one is None else one.cleared_mw(prices) for one in bids]
     points = [

@@ -1,6 +1,7 @@
 """Eq. 5: every scenario's dispatch in one program."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from scipy import sparse
@@ -8,13 +9,14 @@ from scipy import sparse
 from headrace.case.case import Case
 from headrace.case.errors import InputError
 from headrace.dispatch.compiled import Dispatch
+from headrace.dispatch.markets.reserve import OFFER
 from headrace.planner.curves import Knots
 from headrace.planner.first_stage import FirstStage
 from headrace.planner.master import Bidding
 from headrace.planner.options import Options
 from headrace.recourse.pool import Pool
-from headrace.solver.discrete import Problem, solve_discrete
-from headrace.solver.program import Solution, Status, on_columns, side_by_side
+from headrace.solver.discrete import solve_discrete
+from headrace.solver.program import Program, Solution, Status, on_columns, side_by_side
 from headrace.solver.solvers import new_solver
 from headrace.surrogate.scenarios import WorkingSet, most_whole_scenarios
 
@@ -29,28 +31,30 @@ def require_small(case: Case) -> None:
 
 
 def solve_extensive(
-    first: FirstStage, working: WorkingSet, knots: Knots, options: Options
+    first: FirstStage, working: WorkingSet, knots: Knots, options: Options, *, quick: bool = False
 ) -> tuple[Bidding, Solution]:
     """A scenario that no bids make feasible enters with its penalised value, as in Eq. 4."""
     hard = first.warm_start.dispatch
-    bidding, solution = _solve(first, [hard] * len(working.scenarios), working, knots, options)
+    solve = partial(_solve, first, working, knots, options, quick)
+    bidding, solution = solve([hard] * len(working.scenarios))
     if solution.status == Status.INFEASIBLE:
         outcomes = Pool(first.warm_start, working.scenarios, first.effort).solve(None)
         dispatches = [outcome.dispatch for outcome in outcomes]
-        bidding, solution = _solve(first, dispatches, working, knots, options)
+        bidding, solution = solve(dispatches)
     if solution.status == Status.INFEASIBLE:
         # Each scenario has feasible bids of its own, but none keep all inside the band.
         soft = [first.warm_start.softened().dispatch] * len(working.scenarios)
-        bidding, solution = _solve(first, soft, working, knots, options)
+        bidding, solution = solve(soft)
     return bidding, solution
 
 
 def _solve(
     first: FirstStage,
-    dispatches: list[Dispatch],
     working: WorkingSet,
     knots: Knots,
     options: Options,
+    quick: bool,
+    dispatches: list[Dispatch],
 ) -> tuple[Bidding, Solution]:
     alone = Bidding.of(first, knots)
     copies = list(zip(dispatches, working.scenarios, strict=True))
@@ -65,8 +69,21 @@ def _solve(
     constants = np.array([program.constant for program in programs])
     bidding = replace(alone, program=whole).clearing_into(bid_columns, prices)
     bidding = bidding.valuing(revenues, constants, working.probabilities, options)
-    chains = [dispatch.chains_at(offset) for dispatch, offset in [(first.dispatch, 0), *placed]]
+    program = bidding.program
+    if first.case.reserve_is_open:
+        program = _one_reserve(program, first.dispatch, placed)
+    choices = [dispatch.choices_at(offset) for dispatch, offset in [(first.dispatch, 0), *placed]]
+    problem = replace(first.dispatch.problem(program), copies=choices)
     solver = new_solver(first.effort)
-    solution = solve_discrete(Problem(bidding.program, chains), solver, first.effort)
+    solution = solve_discrete(problem, solver, first.effort, quick=quick)
     first.solver.seconds += solver.seconds
     return alone, solution
+
+
+def _one_reserve(program: Program, own: Dispatch, placed: list[tuple[Dispatch, int]]) -> Program:
+    """Make every scenario offer the reserve of the reference."""
+    shared = own.compiled.columns[OFFER]
+    copies = np.concatenate([one.compiled.columns[OFFER] + offset for one, offset in placed])
+    each, zeros = sparse.eye_array(len(copies)), np.zeros(len(copies))
+    rows = on_columns(program.width, (copies, each), (np.tile(shared, len(placed)), -each))
+    return program.with_rows(rows, zeros, zeros)

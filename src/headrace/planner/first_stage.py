@@ -100,11 +100,14 @@ class FirstStage:
         )
         return self._warm_start
 
-    def solve(self, program: Program, relaxation: Solution | None = None) -> Solution:
+    def solve(
+        self, program: Program, relaxation: Solution | None = None, *, quick: bool = False
+    ) -> Solution:
         """Solve a program whose first columns are the reference dispatch."""
         if self.relaxed:
             return relaxation or self.solver.solve(program, self.effort)
-        return solve_discrete(self.dispatch.problem(program), self.solver, self.effort, relaxation)
+        problem = self.dispatch.problem(program)
+        return solve_discrete(problem, self.solver, self.effort, relaxation, quick=quick)
 
     def tidied(self, solution: Solution, program: Program | None = None) -> Solution:
         """Among the solutions that earn as much, return the one that an operator would choose."""
@@ -159,6 +162,10 @@ class FirstStage:
         result = replay(self.case, self.case.reference, schedule)
         if not self.dispatch.structure.elastic:
             result.require_no_violation()
+        reserve, grid = self.case.reserve, self.case.grid
+        if reserve.on_sale(grid).any():
+            offered_mw = grid.delivery_means(schedule.market["reserve_mw"] - reserve.sold_mw)
+            bids = replace(bids, reserve_mw=offered_mw.round())
         return Settled(bids, schedule, result.revenue_eur, result.violations, solution, untidy)
 
     def plan(

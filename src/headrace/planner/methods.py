@@ -20,6 +20,7 @@ from headrace.planner.first_stage import FirstStage, Settled
 from headrace.planner.master import Bidding, objective_eur, with_pieces
 from headrace.planner.options import Method, Options
 from headrace.planner.refinement import refine_coarsely, refine_wholly
+from headrace.planner.reserve import decide_reserve
 from headrace.solver.discrete import SMALL_ASSET_STEPS
 from headrace.solver.effort import Effort
 from headrace.solver.program import Solution, Status
@@ -31,6 +32,8 @@ HELD_OUT_SHARE = 0.3
 LEAST_CHECKED, MOST_CHECKED = 8, 24
 # Of the time that is left, the refinement takes this share and leaves the rest to its check.
 REFINING_SHARE = 0.5
+# Choosing the reserve leaves at least this long for the energy bids.
+LEAST_SECONDS = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +66,12 @@ def plan(
         model.require_fit_for(case)
     if method == "extensive":
         require_small(case)
-    planner = Planner(case, options or Options(), progress, structures, model)
+    options = options or Options()
+    reserve = decide_reserve(case, options, method, structures)
+    if options.time_limit_seconds and case.reserve_is_open:
+        left = max(options.time_limit_seconds - (time.perf_counter() - began), LEAST_SECONDS)
+        options = options.model_copy(update={"time_limit_seconds": left})
+    planner = Planner(reserve.case, options, progress, structures, model)
     try:
         if method == "deterministic":
             result = planner.deterministic()
@@ -77,7 +85,7 @@ def plan(
         why = "the time limit came before stochastic ones were found and checked"
         result = planner.fallen_back(method, why, status=Status.TIME_LIMIT)
     return replace(
-        result,
+        reserve.bounding(result),
         seconds=time.perf_counter() - began,
         solves=planner.solves,
         solver_seconds=planner.first.solver.seconds + planner.solver_seconds,
@@ -95,8 +103,9 @@ class Planner:
         structures: Structures | None = None,
         model: Model | None = None,
     ) -> None:
-        self.case, self.options, self.progress = case, options, progress
         self.effort = options.effort()
+        case = decide_reserve(case, options, structures=structures).case
+        self.case, self.options, self.progress = case, options, progress
         self.first = FirstStage(
             case,
             self.effort,

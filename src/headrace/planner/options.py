@@ -116,3 +116,5 @@ class EvaluateOptions(InputOptions, Machines, SolverChoice, Sampling):
 
     scenarios: PositiveInt | None = None
     """Solve a sample of this size, not all."""
+    reserve: Path | None = None
+    """The reserve offered with the bids; by default the plan's own, or reserve.csv beside them."""

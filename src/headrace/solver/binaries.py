@@ -5,14 +5,18 @@ from scipy import sparse
 
 from headrace.case.base import Floats, Ints
 from headrace.solver.chains import Chain
+from headrace.solver.counts import Choice
 from headrace.solver.program import Program, on_columns
 
 
-def with_binaries(program: Program, chains: list[Chain]) -> tuple[Program, list[Ints]]:
+def with_binaries(program: Program, choices: list[Choice]) -> tuple[Program, list[Ints]]:
     """Add a column from 0 to 1 for each segment, which is 1 if it is full, and return them.
 
-    The caller marks as integer those that it needs.
+    A count needs none, so its own columns are returned. The caller marks as integer those that
+    it needs.
     """
+    if not (chains := [one for one in choices if isinstance(one, Chain)]):
+        return program, [one.columns for one in choices]
     ends = program.width + np.cumsum([0, *(chain.columns.size for chain in chains)])
     added = np.zeros(ends[-1] - program.width)
     program = program.with_columns(added, added + 1, added)
@@ -31,8 +35,9 @@ def with_binaries(program: Program, chains: list[Chain]) -> tuple[Program, list[
         blocks.append(waits)
         lows += [np.zeros(len(jumps)), np.full(waits.shape[0], -np.inf)]
         highs += [np.where(jumps, 0, np.inf), np.zeros(waits.shape[0])]
-    rows = sparse.vstack(blocks)
-    return program.with_rows(rows, np.concatenate(lows), np.concatenate(highs)), binaries
+    program = program.with_rows(sparse.vstack(blocks), np.concatenate(lows), np.concatenate(highs))
+    own = iter(binaries)
+    return program, [next(own) if isinstance(one, Chain) else one.columns for one in choices]
 
 
 def _differences(width: int, segments: Ints, full: Ints, widths: Floats) -> sparse.csr_array:

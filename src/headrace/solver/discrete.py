@@ -15,11 +15,12 @@ import numpy as np
 from headrace.case.base import Flags, Floats, Ints
 from headrace.solver.binaries import with_binaries
 from headrace.solver.chains import Chain
+from headrace.solver.counts import Choice
 from headrace.solver.effort import Effort, Solver
 from headrace.solver.program import Program, Solution, Status
 from headrace.solver.solvers import new_solver
 
-# A model of at most this many steps, summed over its chains, is solved exactly by default.
+# A model of at most this many steps, summed over its assets, is solved exactly by default.
 SMALL_ASSET_STEPS = 150
 LARGE_GAP, ANY_GAP = 0.005, 1e9
 DEFAULT_NODES = 5000
@@ -29,19 +30,18 @@ WINDOW_ASSET_STEPS, WINDOW_NODES, WINDOW_SECONDS = 108, 20, 6
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """A relaxed program, and the chains of segments that must fill in order."""
+    """A relaxed program, with the segments that must fill in order and the whole numbers."""
 
     program: Program
-    copies: list[list[Chain]]
-    """The chains of each copy of a model that the program holds."""
+    copies: list[list[Choice]]
+    """The choices of each copy of a model that the program holds."""
+    small: bool
+    """Whether one copy is small enough to be solved exactly by default."""
 
     @property
-    def chains(self) -> list[Chain]:
+    def chains(self) -> list[Choice]:
+        """The choices of all copies."""
         return [chain for copy in self.copies for chain in copy]
-
-    @property
-    def small(self) -> bool:
-        return sum(len(chain.columns) for chain in self.copies[0]) <= SMALL_ASSET_STEPS
 
     def pinned(self, values: Floats, below: Flags | bool = False) -> Program:
         """The linear program in which every discrete choice is that of a valid solution."""
@@ -79,12 +79,12 @@ def solve_discrete(
     return search.result()
 
 
-def _offences(chains: list[Chain], values: Floats) -> Flags:
+def _offences(chains: list[Choice], values: Floats) -> Flags:
     return np.array([chain.offences(values) for chain in chains])
 
 
 def _tightened(
-    program: Program, changes: Sequence[tuple[Chain, slice | Ints, tuple[Floats, Floats]]]
+    program: Program, changes: Sequence[tuple[Choice, slice | Ints, tuple[Floats, Floats]]]
 ) -> Program:
     low, high = program.low.copy(), program.high.copy()
     for chain, steps, (least, most) in changes:
@@ -95,7 +95,7 @@ def _tightened(
 
 
 def dive(
-    program: Program, chains: list[Chain], solver: Solver, effort: Effort, solution: Solution
+    program: Program, chains: list[Choice], solver: Solver, effort: Effort, solution: Solution
 ) -> Solution:
     """Make a solution valid: round all offences at once, or the earliest, or the other way."""
     batch = everything = sum(len(chain.columns) for chain in chains)
@@ -166,7 +166,8 @@ class _Search:
     def slide(self) -> None:
         """Let steps that the dive left between two segments move into either; this never loses."""
         rng, steps = np.random.default_rng(0), self._suspect.shape[1]
-        for _ in range(SLIDES):
+        ordered = [isinstance(one, Chain) for one in self.chains]
+        for _ in range(SLIDES if self._suspect[ordered].any() else 0):
             if not self.best.found or self.close_enough:
                 return
             below = rng.choice([False, True], steps).repeat(rng.integers(1, 12))[:steps]
@@ -209,7 +210,9 @@ class _Search:
         low, high, integer = program.low.copy(), program.high.copy(), program.integer.copy()
         low[: relaxed.width], high[: relaxed.width] = relaxed.low, relaxed.high
         for chain, columns, needed in zip(self.chains, binaries, steps, strict=True):
-            integer[columns] = needed[:, np.newaxis] | chain.segments.jumps
+            integer[columns] = (
+                needed[:, np.newaxis] | chain.segments.jumps if isinstance(chain, Chain) else True
+            )
         start = self._start(program.width, binaries) if self.best.found else None
         mixed = replace(program, low=low, high=high, integer=integer)
         solver = new_solver(self.effort)
@@ -221,5 +224,6 @@ class _Search:
         values = self.best.values
         start = np.append(values, np.zeros(width - len(values)))
         for chain, columns in zip(self.chains, binaries, strict=True):
-            start[chain.columns], start[columns] = chain.in_order(values), chain.full(values)
+            if isinstance(chain, Chain):
+                start[chain.columns], start[columns] = chain.in_order(values), chain.full(values)
         return start

@@ -13,6 +13,8 @@ from headrace.files.documents.checkpoints import FolderCheckpoints
 from headrace.files.documents.records import load_records
 from headrace.forecast.prepare import Forecaster
 from headrace.planner.comparison import Sample
+from headrace.planner.options import Options
+from headrace.planner.reserve import decide_reserve
 from headrace.recourse.compute import Compute
 from headrace.study import layout
 from headrace.study.handover import Labels, Split, load_json
@@ -37,14 +39,14 @@ def forecaster_for(params: Params) -> Forecaster:
 
 
 def learning_case(params: Params) -> Case:
-    """Return the case with the members to learn from, and the reference's weight set."""
+    """Return the case with the members to learn from, the reference's weight and any reserve."""
     case = replace(load_case(layout.CASE), warnings=_split().warnings)
-    if params.source.case:
-        return case
-    weight = params.case.reference_weight
-    return case.with_situation(
-        reference_weight=central_weight(case) if weight == "central" else weight
-    )
+    if not params.source.case:
+        weight = params.case.reference_weight
+        share = central_weight(case) if weight == "central" else weight
+        case = case.with_situation(reference_weight=share)
+    # No stage's own settings may move the reserve, as all must find the same.
+    return decide_reserve(case, Options(allow_violations=True)).case
 
 
 def held_out_sample(name: str, case: Case, count: int | None, seed: int) -> Sample:

@@ -8,6 +8,7 @@ from headrace.case.case import Case
 from headrace.case.checks.assets import asset_names, check_cascade
 from headrace.case.checks.clock import checked_grid
 from headrace.case.checks.draft import Draft
+from headrace.case.checks.reserve import check_reserve
 from headrace.case.checks.series import check_values
 from headrace.case.checks.states import check_states
 from headrace.case.findings import Findings
@@ -35,6 +36,8 @@ def checked_case(case: Case) -> Case:
             findings.problems.append(f"{kind.file}: has gaps. Give a number for every step.")
         else:
             check_values(kind, ensemble, rows or (), case.cascade, case.grid, kind.file, findings)
+    if grid:
+        check_reserve(case.reserve, case.cascade, case.grid, findings)
     findings.raise_problems()
     assert river.content and morning.content
     # A doubt that the reader has told, with its file and line, is not told again.

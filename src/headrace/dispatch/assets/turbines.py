@@ -1,5 +1,6 @@
 """The turbines of each plant: power curves, forbidden zones, starts and least running times."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise
@@ -29,10 +30,14 @@ class Turbines(Part):
     """Each plant turns its discharge into power, along the segments of its curve."""
 
     plants: tuple[Plant, ...]
+    reach_mw: dict[int, tuple[Floats, Floats]]
+    """For each plant with reserve, the least and the most that it makes while it runs, by step."""
 
     @classmethod
     def of(cls, case: Case) -> Self:
-        return cls(case.cascade.plants)
+        plants = case.cascade.plants
+        able = [index for index, plant in enumerate(plants) if plant.reserve_max_mw]
+        return cls(plants, {index: _reach_mw(case, index) for index in able})
 
     def declare(self, model: Model) -> None:
         for index, plant in enumerate(self.plants):
@@ -44,7 +49,9 @@ class Turbines(Part):
             flows = {step: [block.segment[step, k] for k in pieces] for step in model.steps}
             flows |= {step: [given.past_discharge[step]] for step in past}
             model.river.ways[index]["discharge"] = flows
-            model.power_mw.append(partial(_power, flows, segments.slopes.tolist()))
+            model.power_mw.append(power := partial(_power, flows, segments.slopes.tolist()))
+            if index in self.reach_mw:
+                model.room_mw[index] += _room(block, plant, power, *self.reach_mw[index])
 
     def constrain(self, model: Model) -> None:
         for plant, block in zip(self.plants, model.river.blocks, strict=True):
@@ -93,6 +100,9 @@ class Turbines(Part):
         for index, (plant, state) in enumerate(zip(self.plants, case.states, strict=True)):
             discharge = schedule.discharge_m3s[index]
             audit.power_mw[index] += plant.power_mw(discharge)
+            if index in self.reach_mw:
+                (least, most), power = self.reach_mw[index], plant.power_mw(discharge)
+                audit.room_mw[index] = np.minimum(power - least, most - power)
             starts = _check_running(plant, state.past_discharge_m3s, discharge, case.grid)
             audit.revenue_eur -= plant.start_cost_eur * starts
 
@@ -103,12 +113,41 @@ def _cut(plant: Plant) -> Segments:
     points = {flow for flow, _ in plant.power_curve} | {end for zone in zones for end in zone}
     edges = np.array(sorted(p for p in points if not any(lo < p < hi for lo, hi in zones)))
     widths = np.diff(edges)
+    needs_running = (
+        plant.start_cost_eur,
+        plant.min_up_minutes,
+        plant.min_down_minutes,
+        plant.reserve_max_mw,
+    )
     return Segments(
         widths=widths,
         slopes=np.diff(plant.power_mw(edges)) / widths,
         jumps=np.isin(edges[:-1], [low for low, _ in zones]),
-        counts_starts=bool(plant.start_cost_eur or plant.min_up_minutes or plant.min_down_minutes),
+        counts_starts=bool(plant.min_discharge_m3s and any(needs_running)),
     )
+
+
+def _reach_mw(case: Case, index: int) -> tuple[Floats, Floats]:
+    plant = case.cascade.plants[index]
+    low, high = case.discharge_range_m3s(index)
+    corners = np.array([flow for flow, _ in plant.power_curve])[:, np.newaxis]
+    powers = plant.power_mw(corners.clip(np.maximum(low, plant.min_discharge_m3s), high))
+    return powers.min(axis=0), powers.max(axis=0)
+
+
+def _room(
+    block: Block, plant: Plant, power: Callable[[int], Term], least_mw: Floats, most_mw: Floats
+) -> list[Callable[[int], Term]]:
+    """How far the power can fall and rise without a stop or a start."""
+
+    def running(step: int) -> Term:
+        return block.segment[step, 0] / first_m3s if plant.min_discharge_m3s else 1
+
+    first_m3s = float(_cut(plant).widths[0])
+    return [
+        lambda step: power(step) - float(least_mw[step]) * running(step),
+        lambda step: float(most_mw[step]) * running(step) - power(step),
+    ]
 
 
 def _merged(zones: list[tuple[float, float]]) -> list[tuple[float, float]]:

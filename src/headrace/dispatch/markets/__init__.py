@@ -2,6 +2,7 @@
 
 from headrace.dispatch.markets.day_ahead import DayAhead
 from headrace.dispatch.markets.imbalance import Imbalance
+from headrace.dispatch.markets.reserve import Reserves
 from headrace.dispatch.part import Part
 
-MARKETS: tuple[type[Part], ...] = (DayAhead, Imbalance)
+MARKETS: tuple[type[Part], ...] = (DayAhead, Reserves, Imbalance)

@@ -9,6 +9,7 @@ import numpy as np
 from headrace.case.cascade import Cascade
 from headrace.case.case import Case
 from headrace.case.checks.clock import checked_grid
+from headrace.case.checks.reserve import check_reserve
 from headrace.case.checks.series import check_values
 from headrace.case.checks.states import check_states
 from headrace.case.ensemble import Ensemble
@@ -16,11 +17,13 @@ from headrace.case.errors import InputError
 from headrace.case.findings import Findings
 from headrace.case.grid import TimeGrid
 from headrace.case.names import quoted
+from headrace.case.reserve import Reserve
 from headrace.case.series import Series
 from headrace.case.situation import Situation
 from headrace.case.uncertain import INFLOW, PRICE, UNCERTAIN, Uncertain
 from headrace.files.documents.cascade import River, read_river
 from headrace.files.documents.history import history_files, read_history
+from headrace.files.documents.reserve import read_reserve_prices, reserve_price_files
 from headrace.files.documents.yaml_file import read_document, yaml_text
 from headrace.files.series.columns import named_series, one_series
 from headrace.files.series.csv_output import ensemble_csv, steps_csv
@@ -32,8 +35,13 @@ from headrace.files.tables.text import TABLES, YAMLS, find, require, require_fol
 from headrace.files.tables.units import Kind
 from headrace.files.writing.atomic import require_writable, write_folder
 
-_POSITION = ("commitment_mw", "fixed_generation_mw")
-OPTIONAL_CASE_FILES = ("position.csv", "history.csv", *(f"{kind.file}.csv" for kind in UNCERTAIN))
+_POSITION = ("commitment_mw", "fixed_generation_mw", "reserve_mw")
+OPTIONAL_CASE_FILES = (
+    "position.csv",
+    "history.csv",
+    "reserve_prices.csv",
+    *(f"{kind.file}.csv" for kind in UNCERTAIN),
+)
 
 
 def load_case(folder: Path, *, fill_gaps: bool = False) -> Case:
@@ -58,10 +66,16 @@ def load_case(folder: Path, *, fill_gaps: bool = False) -> Case:
     with findings.collecting():
         position = files.position()
     with findings.collecting():
+        if document and document.content:
+            paid = read_reserve_prices(folder, document.content.market, files.stepper)
+    with findings.collecting():
         history = read_history(folder, files.reading.timezone, findings)
     findings.raise_problems()
     assert river and river.document.content and document and document.content
-    assert position is not None
+    assert position is not None and grid
+    reserve = Reserve.of(position.reference[2], paid)
+    check_reserve(reserve, river.document.content, grid, findings)
+    findings.raise_problems()
     return Case(
         river.document.content,
         document.content,
@@ -70,6 +84,7 @@ def load_case(folder: Path, *, fill_gaps: bool = False) -> Case:
         fixed_generation_mw=position.reference[1],
         history=history,
         warnings=findings.warnings,
+        reserve=reserve,
     )
 
 
@@ -86,12 +101,14 @@ def case_files(case: Case) -> dict[str, str]:
         "cascade.yaml": yaml_text(case.cascade),
         "situation.yaml": yaml_text(case.situation),
         **history_files(case.history, grid.timezone),
+        **reserve_price_files(case),
     }
     for kind in UNCERTAIN:
         if (rows := kind.rows(case.cascade)) != ():
             columns = rows or [kind.name]
             files[f"{kind.file}.csv"] = ensemble_csv(case.ensembles[kind.name], columns, grid)
-    if position := {name: getattr(case, name) for name in _POSITION if getattr(case, name).any()}:
+    known_mw = case.commitment_mw, case.fixed_generation_mw, case.reserve.sold_mw
+    if position := {name: mw for name, mw in zip(_POSITION, known_mw, strict=True) if mw.any()}:
         files["position.csv"] = steps_csv(position, grid)
     return files
 

@@ -17,7 +17,7 @@ from headrace.files.documents.orders import ORDER_FILES, order_files
 from headrace.files.writing.spreadsheets import csv_text, xlsx_bytes
 
 FORMAT_VERSION = 1
-OPTIONAL_PLAN_FILES = ("assets.csv", "violations.csv", *ORDER_FILES)
+OPTIONAL_PLAN_FILES = ("assets.csv", "reserve.csv", "violations.csv", *ORDER_FILES)
 
 # Far finer than the replay's tolerances, yet coarse enough to drop the noise of floating point.
 _DECIMALS = 8
@@ -48,6 +48,7 @@ def schedule_files(plan: Plan) -> dict[str, str]:
         "plan.csv": plan.plants_frame(),
         "market.csv": plan.market_frame(),
         "assets.csv": plan.assets_frame(),
+        "reserve.csv": plan.reserve_frame(),
         "violations.csv": violations_frame(plan),
     }
     return {name: csv_text(tidy(table)) for name, table in tables.items() if len(table)}

@@ -34,7 +34,12 @@ from headrace.files.writing.atomic import write_folder
 
 _CHOOSE = "Name one as 'column' in records.yaml."
 SIDES = (SURPLUS, SHORTFALL)
-OPTIONAL = ("generation", "history", "imbalance_prices", "intraday_prices")
+# The column of each file about reserve, and its field of `Records`.
+RESERVE = {
+    "reserve_prices": ("price_eur_mw_h", "reserve_prices_eur_mw_h"),
+    "reserve_sold": ("reserve_mw", "reserve_sold_mw"),
+}
+OPTIONAL = ("generation", "history", "imbalance_prices", "intraday_prices", *RESERVE)
 DRIVERS = ("drivers_ahead", "drivers_past")
 
 
@@ -81,6 +86,9 @@ def records_files(records: Records) -> dict[str, str]:
         files["imbalance_prices.csv"] = series_csv(dict(zip(SIDES, imbalance, strict=True)), zone)
     if intraday := records.intraday_prices_eur_mwh:
         files["intraday_prices.csv"] = series_csv({PRICE: intraday}, zone)
+    for stem, (column, name) in RESERVE.items():
+        if series := getattr(records, name):
+            files[f"{stem}.csv"] = series_csv({column: series}, zone)
     return files
 
 
@@ -115,6 +123,10 @@ class _Reader:
             imbalance = self._imbalance_prices()
         with findings.collecting():
             intraday = self._intraday_prices()
+        with findings.collecting():
+            reserve = {
+                name: self._reserve(stem, column) for stem, (column, name) in RESERVE.items()
+            }
         if river is None or not river.plants:
             return None
         inflows = self._by_name("inflows", river.plants, Kind.FLOW)
@@ -142,6 +154,8 @@ class _Reader:
             country=self.sources.country,
             imbalance_prices_eur_mwh=imbalance,
             intraday_prices_eur_mwh=intraday,
+            reserve_prices_eur_mw_h=reserve["reserve_prices_eur_mw_h"],
+            reserve_sold_mw=reserve["reserve_sold_mw"],
         )
 
     def _prices(self) -> Series:
@@ -164,6 +178,11 @@ class _Reader:
     def _intraday_prices(self) -> Series | None:
         origin = self._optional("intraday_prices")
         return self._origin(origin, ("intraday_prices",), Kind.PRICE) if origin else None
+
+    def _reserve(self, stem: str, column: str) -> Series | None:
+        path = find(self.folder, stem, TABLES, self.findings)
+        origin = Origin(files=(path.name,), column=column) if path else None
+        return self._origin(origin, (stem,), Kind.ANY) if origin else None
 
     def _imbalance_prices(self) -> tuple[Series, Series] | None:
         """Their gaps are kept: those times are settled with the penalties."""
