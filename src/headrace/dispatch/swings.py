@@ -57,12 +57,15 @@ class Swings(Part):
         return (cls(grid.steps_per_period, found),) if found else ()
 
     def constrain(self, model: Model) -> None:
+        """Charge the revenue for each change of power that takes more than one step."""
         model.revenue_eur.append(-_add_swings(model.pyomo, self, model.grid))
 
     def scenario_numbers(self, case: Case, scenario: Scenario) -> Numbers:
+        """Price a swing by the imbalance costs that steer the plan."""
         return _price(*planning_costs_eur_mwh(case.situation.market, scenario.price_eur_mwh))
 
     def exact_numbers(self, case: Case, scenario: Scenario) -> Numbers:
+        """Price a swing by the imbalance costs that are really paid."""
         return _price(*case.situation.market.imbalance_costs_eur_mwh(scenario.price_eur_mwh))
 
 

@@ -1,1 +1,1 @@
-"""Choosing the bids: the deterministic, extensive and surrogate methods, and their proof."""
+"""Choose the bids by the deterministic, extensive or surrogate method, and prove their gain."""

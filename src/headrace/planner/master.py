@@ -1,4 +1,4 @@
-"""Eq. 7: the reference dispatch, the bid curves and a surrogate's planes in one program."""
+"""The bidding program (Eq. 7): the reference dispatch, the curves and a surrogate's planes."""
 
 from dataclasses import dataclass, replace
 
@@ -15,6 +15,7 @@ from headrace.surrogate.pieces import Pieces
 
 
 def with_free_columns(program: Program, cost: Floats, low: float = -np.inf) -> tuple[Program, Ints]:
+    """Add columns with these costs and no upper bound; return the program and their places."""
     columns = program.width + np.arange(len(cost))
     return program.with_columns(np.full(len(cost), low), np.full(len(cost), np.inf), cost), columns
 
@@ -30,6 +31,7 @@ class Bidding:
 
     @classmethod
     def of(cls, first: FirstStage, knots: Knots) -> "Bidding":
+        """Join the reference dispatch to curves that never fall and that clear into its bids."""
         case, dispatch, weight = first.case, first.dispatch, first.case.situation.reference_weight
         # Broken limits keep their whole price, however little the reference weighs.
         cost = weight * first.program.cost + (1 - weight) * dispatch.excess_cost(case.reference)
@@ -79,24 +81,26 @@ class Bidding:
         return replace(self, program=program)
 
     def within(self, low_mw: Floats, high_mw: Floats) -> Program:
+        """Return the program with each point's quantity held between these two."""
         least, most = self.program.low[self.points], self.program.high[self.points]
         return self.program.with_bounds(
             self.points, low_mw.clip(least, most), high_mw.clip(least, most)
         )
 
     def bids(self, solution: Solution) -> Bids:
+        """Read the bids of a solution, rounded to the exchange's ticks."""
         return on_ticks(
             self.knots.bids(solution.values[self.points]), self.first.case.situation.market
         )
 
     def proven_eur(self, solution: Solution) -> float:
-        """A solution's bound on the objective, without the price of the reference's violations."""
+        """Return a solution's bound on the objective, without the price of broken limits."""
         excess = self.first.dispatch.excess_cost(self.first.case.reference)
         return solution.bound - float(excess @ solution.values[: len(excess)])
 
 
 def with_pieces(bidding: Bidding, pieces: Pieces, options: Options) -> Bidding:
-    """One variable a term, under each of its planes.
+    """Add a surrogate's planes to the program, with one variable for each of its terms.
 
     The planes come last, so that a surrogate with more of them extends this program.
     """
@@ -128,7 +132,7 @@ def with_pieces(bidding: Bidding, pieces: Pieces, options: Options) -> Bidding:
 def objective_eur(
     first: FirstStage, reference_eur: float, revenues_eur: Floats, shares: Floats, options: Options
 ) -> float:
-    """Eq. 3, from the reference's revenue and those of the scenarios."""
+    """Weigh the reference's revenue and those of the scenarios into the objective (Eq. 3)."""
     weight = first.case.situation.reference_weight
     second = float(shares @ options.utilities_eur(revenues_eur, shares))
     return weight * reference_eur + (1 - weight) * second

@@ -1,4 +1,4 @@
-"""Tuning each surrogate family on a Q data set, and measuring what its bids gain."""
+"""Tune each surrogate family on a data set of revenues, and measure what its bids gain."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -94,7 +94,7 @@ class Trainer:
         return Trained(model, trials, test.q_eur, predicted, family.reductions(chosen.parameters))
 
     def untuned(self, name: str) -> Model:
-        """A model with the family's usual settings, from all points, neither scored nor judged."""
+        """Fit a family with its usual settings on all points, without scoring or judging it."""
         family = self._family(name)
         parameters = {key: values.first for key, values in family.space().items()}
         fit, solves = family.fitter(parameters)

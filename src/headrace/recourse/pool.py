@@ -13,7 +13,7 @@ from headrace.solver.effort import Effort
 
 
 class Pool:
-    """New bids in the same scenario cost a tenth of a new scenario, so each keeps its basis."""
+    """Scenarios that each keep a solver, as new bids cost a tenth of a new scenario."""
 
     def __init__(self, start: WarmStart, scenarios: list[Scenario], effort: Effort) -> None:
         self.scenarios, self.solves = scenarios, 0
@@ -25,10 +25,11 @@ class Pool:
 
     @property
     def solver_seconds(self) -> float:
+        """The time spent inside the solvers so far, summed over the scenarios."""
         return sum(recourse.solver_seconds for recourse in self._recourses)
 
     def solve(self, bids: Bids | None, *, relaxed: bool = False) -> list[Outcome]:
-        """Q in each scenario or, without bids, the revenue with perfect foresight."""
+        """Solve every scenario for these bids or, without any, with perfect foresight."""
         cleared: Floats | None = None if bids is None else bids.cleared_mw(self.prices_eur_mwh)
 
         def solve(index: int) -> Outcome:

@@ -1,4 +1,4 @@
-"""The second stage: the true Q of Eq. 4, one scenario after another on a warm solver."""
+"""Find what bids earn once a scenario is known (the true Q of Eq. 4), on a warm solver."""
 
 import threading
 import time
@@ -48,11 +48,13 @@ class WarmStart:
         self._soft: WarmStart | None = None
 
     def new_solver(self) -> Solver:
+        """Make a solver that sets out from the reference's optimum."""
         solver = new_solver(Effort(self._solver))
         solver.basis = self._basis
         return solver
 
     def softened(self) -> "WarmStart":
+        """Return the same start for a dispatch whose limits may be broken at a price."""
         with self._lock:
             self._soft = self._soft or WarmStart(self.dispatch.softened(), self._solver)
             return self._soft
@@ -70,12 +72,13 @@ class Recourse:
 
     @property
     def solver_seconds(self) -> float:
+        """The time spent inside the solvers so far."""
         return self._hard[1].seconds + (self._soft[1].seconds if self._soft else 0.0)
 
     def solve(
         self, scenario: Scenario, bids_mw: Floats | None, *, relaxed: bool = False
     ) -> Outcome:
-        """Q for these bids or, without them, the revenue with perfect foresight."""
+        """Find the best revenue for these bids or, without any, with perfect foresight."""
         began, solved = time.perf_counter(), None
         dispatch, solver = self._hard
         if self._hopeless is None or not np.array_equal(scenario.inflow_m3s, self._hopeless):

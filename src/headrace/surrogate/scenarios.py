@@ -24,18 +24,18 @@ class WorkingSet:
 
 
 def most_whole_scenarios(case: Case) -> int:
-    """How many scenarios of this size can be solved together."""
+    """Count how many scenarios of this case's size can be solved together."""
     return max(WHOLE_ASSET_STEPS // max(case.asset_steps, LEAST_ASSET_STEPS), 1)
 
 
 def is_small(case: Case) -> bool:
-    """Whether every scenario is solved, so that nothing has to be held out."""
+    """Tell whether every scenario can be solved, so that no members need to be held out."""
     few_members = max(case.shape) < LEAST_MEMBERS_TO_SPLIT
     return few_members or case.scenario_count <= most_whole_scenarios(case)
 
 
 def split_members(case: Case, shares: list[float], seed: int) -> list[Case]:
-    """Cases with disjoint members, in these proportions. A short ensemble goes whole to each."""
+    """Split the members among cases in these proportions; under 8 of a kind go whole to each."""
     rng, ends = np.random.default_rng(seed), np.cumsum(shares)[:-1] / sum(shares)
     parts = []
     for ensemble in case.ensembles.values():
@@ -55,7 +55,7 @@ def split_members(case: Case, shares: list[float], seed: int) -> list[Case]:
 
 
 def sample_members(case: Case, count: int | None, seed: int) -> list[Members]:
-    """Distinct scenarios in which each member takes part about equally often, or all of them."""
+    """Draw distinct scenarios that use each member about equally often; None draws all."""
     if count is None or count >= case.scenario_count:
         return case.all_members()
     rng, shape = np.random.default_rng(seed), case.shape
@@ -70,7 +70,7 @@ def sample_members(case: Case, count: int | None, seed: int) -> list[Members]:
 
 
 def forward_selection(points: Floats, count: int, first: int | None = None) -> tuple[Ints, Floats]:
-    """Greedily the points nearest to all the others, each with the share that is nearest to it."""
+    """Pick the points that best stand for all, and give each the share that is nearest to it."""
     distances = cdist(points, points)
     chosen = [int(distances.sum(axis=0).argmin()) if first is None else first]
     nearest = distances[:, chosen[0]]
@@ -87,7 +87,7 @@ def whole_set(case: Case) -> WorkingSet:
 
 
 def reduced_set(case: Case, count: int, seed: int, *, blend_prices: bool = False) -> WorkingSet:
-    """At most `count` scenarios that keep the spread of each ensemble.
+    """Choose at most `count` scenarios that keep the spread of each ensemble.
 
     Each ensemble is reduced on its own and the results are paired at random: reducing their
     product would reuse a few central members and lose the tails. With `blend_prices`, a price
@@ -128,7 +128,7 @@ def _merged(scenarios: list[Scenario]) -> WorkingSet:
 
 
 def central_weight(case: Case, clusters: int = 5, seed: int = 0) -> float:
-    """α₀ as the share of the scenarios in the cluster around the reference (§2.2.3)."""
+    """Weigh the reference (α₀) by the share of scenarios that cluster around it (§2.2.3)."""
     sample = np.array(sample_members(case, 1000, seed))
     parts = []
     for ensemble, positions in zip(case.ensembles.values(), sample.T, strict=True):
