@@ -93,7 +93,7 @@ def risk_answer(plan: Plan) -> Answer | None:
         f"The worst of {counted(len(revenues), 'scenario')} checked. They average "
         f"{eur(revenues.mean())}, and the best earns {eur(revenues.max())}."
     )
-    return Answer("What is the worst case?", eur(revenues.min()), detail)
+    return Answer("What if it goes badly?", eur(revenues.min()), detail)
 
 
 def water_answer(plan: Plan) -> Answer | None:

@@ -107,11 +107,7 @@ def _daily_chart(title: str, table: pd.DataFrame, unit: str, decimals: int = 0) 
 
 
 def _gains_chart(backtest: Backtest, headline: str) -> Chart:
-    # On the last day of a stretch, the revenue already has the worth of the water.
-    closing = _by_day(backtest, "stretch").ne(_by_day(backtest, "stretch").shift(-1))
-    earned = _by_day(backtest, "revenue_eur").cumsum()
-    earned += _by_day(backtest, "held_eur").mask(closing, 0)
-    gains = earned.sub(earned[BASELINE], axis="index")
+    gains = backtest.running_gain_eur
     title = "Running gain over the deterministic bids, with the water in store valued"
     drawn = _daily_chart(title, gains, "EUR")
     for method, trace in zip(gains, drawn.traces, strict=True):
