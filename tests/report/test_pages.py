@@ -165,6 +165,31 @@ def test_the_page_of_a_plan_shows_its_figures(simple):
     assert (reservoir["Greatest"], reservoir["Least spill"]) == ([1, 1, 1], [5, 5, 5])
 
 
+def test_reserve_is_told_and_listed_by_block(tmp_path):
+    case = make_case(
+        [plant(reserve_max_mw=20)],
+        [10, 20, 30, 50],
+        states={"mill": {"volume_hm3": 10}},
+        market={"reserve_block_hours": 2},
+        reserve_prices=25,
+    )
+    write_plan(solved := plan(case, "deterministic"), tmp_path)
+    said = plan_summary(solved, tmp_path)
+    assert "Reserve:   0 to 20 MW. Up and down, in 1 of 2 blocks. It earns 1,000 EUR" in said
+    assert f"Reserve:   {tmp_path / 'reserve.csv'}" in said
+    assert "Tue 00:00 20 25.00 15.00 Tue 02:00 0 25.00 40.00" in text_of(plan_page(solved).html())
+
+
+def test_pumping_is_drawn_with_the_plants_other_flows():
+    upper = plant("upper", volume=1, downstream="lower", pump={"max_m3s": 10, "mw_per_m3s": 1.25})
+    lower = plant("lower", volume=1, power_curve=[[0, 0], [1, 0]])
+    states = {"upper": {"volume_hm3": 0}, "lower": {"volume_hm3": 0.5}}
+    solved = plan(make_case([upper, lower], [10, 50], 0, states=states), "deterministic")
+    charts = charts_of(plan_page(solved).html())
+    assert traces(charts["upper"])["Pumped"] == [10, 0, 0]
+    assert "Pumped" not in traces(charts["lower"])
+
+
 def test_the_terminal_ends_with_the_answers_and_the_files(simple):
     lines = plan_summary(simple, Path("out")).splitlines()
     assert lines[1].startswith(

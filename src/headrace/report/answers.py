@@ -28,6 +28,7 @@ def answers(plan: Plan) -> dict[str, Answer]:
     """Give the answers that this plan has, by their short labels."""
     found = {
         "Bid": bid_answer(plan),
+        "Reserve": reserve_answer(plan),
         "Revenue": revenue_answer(plan),
         "Gain": gain_answer(plan),
         "Risk": risk_answer(plan),
@@ -71,6 +72,20 @@ def _stops(plan: Plan) -> str:
     sides = {"sell less below": below, "buy less above": above}
     told = [f"{what} {span(prices, 2)} EUR/MWh" for what, prices in sides.items() if prices]
     return f" The orders {' and '.join(told)}." if told else ""
+
+
+def reserve_answer(plan: Plan) -> Answer | None:
+    """Say how much reserve is offered and what it pays, if any can be."""
+    if not len(blocks := plan.reserve_frame()):
+        return None
+    grid, reserve = plan.case.grid, plan.case.reserve
+    offered_mw = plan.schedule.market.get("reserve_mw", reserve.sold_mw) - reserve.sold_mw
+    paid_eur = np.nansum(offered_mw * reserve.price_eur_mw_h) * grid.step_hours
+    detail = (
+        f"Up and down, in {(blocks['reserve_mw'] > 0).sum()} of {counted(len(blocks), 'block')}. "
+        f"It earns {eur(paid_eur)}, which the revenue includes."
+    )
+    return Answer("What reserve do I offer?", f"{span(blocks['reserve_mw'], 0)} MW", detail)
 
 
 def revenue_answer(plan: Plan) -> Answer:

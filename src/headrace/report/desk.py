@@ -48,10 +48,11 @@ def settlement_lines(name: str, row: Mapping[str, Any], notes: Iterable[str]) ->
     parts = {
         "day-ahead": "sales_eur",
         "intraday": "intraday_eur",
+        "reserve": "reserve_eur",
         "imbalances": "imbalance_eur",
         "starts": "starts_eur",
     }
-    split = ", ".join(f"{label} {number(row[key])}" for label, key in parts.items() if row[key])
+    split = ", ".join(f"{label} {number(row[key])}" for label, key in parts.items() if row.get(key))
     source = "metered" if row["metered"] else "by the schedule on the recorded inflows"
     lines = [
         f"{name}: settlement of {row['day']}",

@@ -1,5 +1,6 @@
 """The sections of a plan's report on the bids, the power sold and the risk."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -47,6 +48,23 @@ def bids_section(plan: Plan) -> Section:
     table = Table("Period by period", [*header, "Least, MW", "Most, MW"], rows)
     title = "Bid curves" if answers.follows_prices(plan.bids, plan.case) else "Orders"
     return Section(title, HOW_TO_READ, [curves_picker(plan.bids, plan.case), table], columns=1)
+
+
+def reserve_sections(plan: Plan) -> Iterator[Section]:
+    """List the reserve that is offered in each block, if any can be."""
+    if not len(blocks := plan.reserve_frame()):
+        return
+    starts = words.clock(pd.DatetimeIndex(blocks["time"]), "%a %H:%M")
+    columns = {
+        "Offered, MW": (blocks["reserve_mw"], 0),
+        "Price, EUR/MW/h": (blocks["price_eur_mw_h"], 2),
+        "Pays from, EUR/MW/h": (blocks["break_even_eur_mw_h"], 2),
+    }
+    text = (
+        "Power that is kept ready to go up or down. The last column is the price from which that "
+        "earns more than using the plants for energy alone."
+    )
+    yield Section("Reserve", text, [Table.of("Block by block", "From", starts, columns)])
 
 
 def power_section(plan: Plan) -> Section:

@@ -1,13 +1,14 @@
 """The building blocks of a report, and their rendering as one HTML file that works offline."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from importlib.resources import files
-from typing import Any
+from typing import Any, Self
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from headrace.report.words import Answer, Tone
+from headrace.report.words import Answer, Tone, number
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,21 @@ class Table:
     rows: Sequence[Sequence[str]]
     text_columns: int = 1
     """The columns after these hold numbers, and are aligned to the right."""
+
+    @classmethod
+    def of(
+        cls,
+        title: str,
+        first: str,
+        labels: Sequence[str],
+        columns: Mapping[str, tuple[Iterable[float], int]],
+    ) -> Self:
+        """Make a table of labels, headed `first`, and of columns of numbers with their decimals."""
+        cells = [
+            ["–" if math.isnan(one) else number(one, decimals) for one in numbers]
+            for numbers, decimals in columns.values()
+        ]
+        return cls(title, [first, *columns], list(zip(labels, *cells, strict=True)))
 
 
 @dataclass(frozen=True)

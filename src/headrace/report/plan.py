@@ -31,6 +31,7 @@ def plan_page(plan: Plan) -> Page:
         lead=market.bids_chart(plan),
         sections=[
             market.bids_section(plan),
+            *market.reserve_sections(plan),
             river.ensembles_section(case),
             market.power_section(plan),
             river.reservoirs_section(plan),

@@ -1,6 +1,5 @@
 """The charts and tables of the desk's page, drawn from what its journal holds."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -51,17 +50,6 @@ def _evenly(times: pd.DatetimeIndex) -> pd.DatetimeIndex:
     return pd.date_range(times[0], times[-1], freq=(times[1:] - times[:-1]).min())
 
 
-def _table(
-    title: str, first: str, labels: list[str], columns: Mapping[str, tuple[Any, int]]
-) -> Table:
-    """A column of labels, then each column of numbers to its own decimals."""
-    cells = [
-        ["–" if np.isnan(one) else words.number(one, decimals) for one in numbers]
-        for numbers, decimals in columns.values()
-    ]
-    return Table(title, [first, *columns], list(zip(labels, *cells, strict=True)))
-
-
 def _clock(times: Any) -> list[str]:
     return words.clock(pd.DatetimeIndex(times), _MOMENT)
 
@@ -78,7 +66,7 @@ def _position(position: pd.DataFrame) -> Section:
             "In all, MW": (own["cleared_mw"] + own["intraday_mw"], 1),
         }
         starts = words.clock(pd.DatetimeIndex(own["time"]))
-        tables.append(_table(f"{day:%A} {day}", "From", starts, columns))
+        tables.append(Table.of(f"{day:%A} {day}", "From", starts, columns))
     return Section("Position", "What is sold in each period. A purchase is negative.", tables)
 
 
@@ -94,7 +82,7 @@ def _schedule(status: Status) -> Section:
         "Schedule",
         "The latest plan, if the forecasts come true. Beyond what is sold, it counts on bids that "
         "have yet to clear. A positive imbalance is a surplus.",
-        [power_chart(market, edges), _table("Plant by plant", "From", _clock(starts), columns)],
+        [power_chart(market, edges), Table.of("Plant by plant", "From", _clock(starts), columns)],
         columns=1,
     )
 
@@ -113,7 +101,7 @@ def _reservoirs(status: Status) -> Section:
         "Scheduled, hm³": (reservoirs["planned_hm3"], 3),
         "Difference": (reservoirs["gauge_hm3"] - reservoirs["planned_hm3"], 3),
     }
-    table = _table("The last readings", "Reservoir", list(reservoirs["plant"]), columns)
+    table = Table.of("The last readings", "Reservoir", list(reservoirs["plant"]), columns)
     moments = ["–" if pd.isna(time) else f"{time:{_MOMENT}}" for time in reservoirs["time"]]
     rows = [[*row, moment] for row, moment in zip(table.rows, moments, strict=True)]
     blocks.append(Table(table.title, [*table.header, "Read at"], rows))
@@ -166,7 +154,7 @@ def _result(days: pd.DataFrame) -> Section:
     if not days["metered"].all():
         text += " A day with * has no meter: it is the schedule, run on the recorded inflows."
     running = chart("The running result", traces, x, axis("EUR", rangemode="tozero"))
-    return Section("Result", text, [running, _table("Day by day", "Day", labels, columns)])
+    return Section("Result", text, [running, Table.of("Day by day", "Day", labels, columns)])
 
 
 def _errors(errors: pd.DataFrame) -> Section:

@@ -7,6 +7,7 @@ from typing import Any
 
 from headrace.case.plan import Plan
 from headrace.files.documents.orders import ORDER_FILES
+from headrace.files.documents.reserve import OFFER_FILE
 from headrace.report import answers, words
 
 _WIDTH, _LABEL_WIDTH = 100, 11
@@ -36,10 +37,12 @@ def answer_lines(found: Mapping[str, words.Answer]) -> list[str]:
 
 
 def plan_places(folder: Path) -> str:
-    """Name the files of a plan that was just written: any orders, the bids and the report."""
+    """Name the files of a plan that was just written: those to send, and the report."""
     orders = [str(folder / name) for name in ORDER_FILES if (folder / name).exists()]
     lines = [labelled("" if place else "Orders", path) for place, path in enumerate(orders)]
     lines.append(labelled("Bids", f"{folder / 'bids.csv'}, also as bids.xlsx"))
+    if (reserve := folder / OFFER_FILE).exists():
+        lines.append(labelled("Reserve", str(reserve)))
     return "\n".join([*lines, labelled("Report", str(folder / "report.html"))])
 
 
