@@ -99,6 +99,15 @@ def test_a_model_that_fails_leaves_the_deterministic_bids(tmp_path):
     assert headrace.clear(desk, DAY).cleared["power_mw"].sum() == 1200
 
 
+def test_the_model_that_made_the_bids_is_on_record(tmp_path, monkeypatch):
+    desk, plan = make_desk(tmp_path, method="surrogate", model="own.npz"), headrace.plan
+    (desk / "own.npz").write_text("a model")
+    monkeypatch.setattr("headrace.api.desk.plan", lambda case, **_: plan(case, method="extensive"))
+    headrace.bid(desk, DAY)
+    digest = hashlib.sha256(b"a model").hexdigest()
+    assert day_record(desk)["bidding"]["model"] == f"{desk / 'own.npz'} sha256:{digest}"
+
+
 def test_the_deadline_limits_the_search_and_then_keeps_the_bids(tmp_path, monkeypatch):
     desk, plan, limits = (
         make_desk(tmp_path, method="extensive", deadline="11:50"),

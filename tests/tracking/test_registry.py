@@ -12,7 +12,7 @@ import pytest
 from headrace.case.errors import InputError
 from headrace.files.documents.models import model_bytes
 from headrace.tracking.kinds import KINDS, SURROGATE, Column
-from headrace.tracking.registry import Registry, load_model
+from headrace.tracking.registry import Registry, load_model, pinned
 from headrace.tracking.runs import COMMIT, Run, log_run
 from headrace.tracking.store import SETTINGS, store_uri
 from tests.manual import headrace
@@ -65,6 +65,12 @@ def test_every_kind_of_uri_gives_the_model_from_a_moved_store(registry, model_fi
     for uri in ("models:/headrace/9", "models:/headrace@best", "runs:/0/model", "mlruns", "s3://a"):
         with pytest.raises(InputError, match=r"no such model|holds no Headrace model"):
             load_model(uri)
+
+
+def test_an_alias_is_pinned_to_the_version_that_it_names_now(registry):
+    registry.promote(2)
+    assert pinned("models:/headrace@champion") == "models:/headrace/2"
+    assert pinned("models:/headrace@best") == "models:/headrace@best"
 
 
 def test_reading_creates_no_store(tmp_path):
