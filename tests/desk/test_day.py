@@ -118,6 +118,7 @@ def test_gauges_override_the_journal_and_warn_when_far_from_it(tmp_path):
     desk = make_desk(tmp_path, steady_records([plant(volume=6, discharge_delay_minutes=0)]))
     gauges = desk / "gauges.csv"
     gauges.write_text(f"time,plant,volume_hm3,discharge_m3s\n{EVE} 10:40,Mill,2,35\n")
+    assert headrace.status(desk).steps["words"].tolist() == [f"Bid for {DAY}"]
     result = cleared(desk, DAY)
     state = morning(desk, DAY).states[0]
     assert (state.volume_hm3, state.past_discharge_m3s[-1]) == (2, 35)

@@ -93,6 +93,9 @@ def _steps(desk: Desk, records: list[DayRecord]) -> tuple[Step, ...]:
                 Step(f"Settle {day} again, as its records changed", desk.command("settle", day))
             )
     day = records[-1].day + DAY if records else priced
+    if not records and desk.gauges:
+        read_s = max(own.times_s[-1] for own in desk.gauges.values())
+        day = min(day, local_day(read_s, zone) + DAY)
     if live:
         day = max(day, today + DAY)
     stale = "the latest prices and inflows" if desk.staleness(day) else None
