@@ -24,6 +24,7 @@ _PUBLIC = {
         "SettlementResult",
         "StatusResult",
     ),
+    "api.train": ("train", "TrainResult"),
     "api.backtesting": ("backtest", "BacktestResult"),
     "api.read": ("read",),
     "case.errors": ("HeadraceError", "InputError", "NoFeasiblePlanError", "OutOfTimeError"),

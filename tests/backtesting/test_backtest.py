@@ -7,7 +7,7 @@ import pytest
 
 from headrace.backtesting.ledger import inputs_key
 from headrace.backtesting.result import Backtest
-from headrace.backtesting.run import Runner, run_backtest
+from headrace.backtesting.run import run_backtest
 from headrace.backtesting.settings import BacktestSettings
 from headrace.backtesting.stretch import Stretch
 from headrace.case.cascade import Cascade
@@ -196,21 +196,6 @@ def test_operation_learns_tomorrows_prices_only_after_the_auction(monkeypatch):
     run_backtest(records, settings("2024-03-10", "2024-03-11", ()))
     # At 11:00 nothing is new, so the night's schedule stays in force.
     assert seen == {"10 00": set(), "10 13": {99}, "11 00": {99}, "11 13": {99}}
-
-
-def test_mornings_start_from_the_state_that_operation_left_and_can_be_resumed():
-    records = steady_records([plant(volume=6)], flows={"2024-03-10": 60, "2024-03-11": 70})
-    asked = settings("2024-03-10", "2024-03-12", ())
-    (days,) = asked.stretches
-    whole = list(Runner(records, asked).mornings(days))
-    first, second, third = (morning for mornings, _ in whole for morning in mornings)
-    assert [first.day, second.day, third.day] == days
-    # Nothing is sold before noon, so eleven hours of 60 m³/s join the 3 hm³ of the first midnight.
-    assert second.case.states[0].volume_hm3 == pytest.approx(3 + 11 * 60 * 0.0036)
-    assert second.hindsight.inflows.reference[0, [0, 13]].tolist() == [60, 70]
-    assert second.case.inflows.reference[0, 13] == pytest.approx(50)
-    resumed = Runner(records, asked).mornings(days, whole[0][1], days[1])
-    assert [entry for _, entry in resumed] == [entry for _, entry in whole[1:]]
 
 
 def test_water_is_worth_what_it_earns_in_store_or_in_transit():

@@ -9,6 +9,7 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from headrace.api.keywords import PathLike, keywords_of
+from headrace.api.models import load_standing_model
 from headrace.api.records import as_records
 from headrace.backtesting.result import Backtest
 from headrace.backtesting.run import run_backtest
@@ -105,9 +106,10 @@ def backtest(
         require_writable(Path(out))
         ledger = FolderLedger(Path(out))
     loaded = as_records(records, asked.fill_gaps)
+    model = None if asked.model is None else load_standing_model(asked.model)
     # The fits are small, and on a busy machine their threads wait for each other.
     with threadpool_limits(1):
-        found = run_backtest(loaded, settings, ledger, progress or no_progress)
+        found = run_backtest(loaded, settings, ledger, progress or no_progress, model)
     result = BacktestResult(found, settings)
     if out is not None:
         result.write(out)

@@ -140,7 +140,11 @@ def bid(
 
     def planning(case: Case, own: PlanOptions) -> tuple[Plan, str | None]:
         model, label = (None, None) if own.model is None else _version(own.model)
-        return plan(case, progress=progress, **dict(own) | {"model": model})._plan, label
+        given = dict(own) | {"model": model}
+        # Left out, a standing model takes its own number of points.
+        if "bid_points" not in asked.model_fields_set:
+            del given["bid_points"]
+        return plan(case, progress=progress, **given)._plan, label
 
     return PlanResult(bidding.bid(desk, asked, planning, progress or no_progress))
 

@@ -1,6 +1,5 @@
 """Plan a case: `plan` and its result."""
 
-import os
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +7,7 @@ import pandas as pd
 
 from headrace.api.cases import as_case
 from headrace.api.keywords import PathLike, keywords_of
+from headrace.api.models import load_model
 from headrace.case.base import Progress, no_progress
 from headrace.case.case import Case
 from headrace.case.checks.whole import checked_case
@@ -21,7 +21,6 @@ from headrace.planner import methods
 from headrace.planner.options import PlanOptions
 from headrace.report import terminal
 from headrace.report.outputs import write_plan
-from headrace.surrogate.model import Model
 from headrace.surrogate.scenarios import central_weight
 
 
@@ -106,15 +105,3 @@ def plan(
     if out is not None:
         result.write(out)
     return result
-
-
-def load_model(source: PathLike) -> Model:
-    """Load a fitted model from a .npz file or from MLflow."""
-    place = os.fspath(source)
-    if place.lower().endswith(".npz") and not place.startswith(("models:/", "runs:/")):
-        from headrace.files.documents.models import load_model_file
-
-        return load_model_file(Path(place))
-    from headrace.tracking import registry
-
-    return registry.load_model(place)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from headrace.backtesting.result import CHAMPION
 from headrace.backtesting.settings import BacktestSettings
 from headrace.case.base import Floats
 from headrace.case.bids import Bids
@@ -14,6 +15,7 @@ from headrace.planner.methods import Planner, plan
 from headrace.planner.options import Method, Options
 from headrace.planner.reserve import decide_reserve
 from headrace.recourse.compute import Compute
+from headrace.standing.model import StandingModel
 from headrace.surrogate.dataset import foresight_candidates, solve_design
 from headrace.surrogate.design import make_design
 from headrace.surrogate.families.linear import LinearFitter
@@ -27,6 +29,7 @@ class Bidder:
 
     settings: BacktestSettings
     structures: Structures
+    model: StandingModel | None = None
 
     def bid(
         self, method: str, case: Case, analogues_mw: Callable[[], Floats | None]
@@ -34,6 +37,10 @@ class Bidder:
         """Return the bids, and whether deterministic ones took the place of the method's."""
         if method == "pass_through":
             return self._passing(case), False
+        if method == CHAMPION:
+            options = Options(allow_violations=True)
+            result = plan(case, "surrogate", options, self.model, structures=self.structures)
+            return result.bids, result.fell_back
         if method == "linear":
             return self._linear(case, analogues_mw()), False
         kind: Method = "surrogate" if method in ("fixed", "curves") else "deterministic"

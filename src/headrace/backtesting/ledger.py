@@ -15,7 +15,7 @@ from headrace.operation.settlement import Accounts
 from headrace.operation.state import State
 
 # These packages change what is shown of a day, and nothing that is solved.
-_NOT_SOLVING = ("api", "cli", "desk", "files", "report", "study", "template", "tracking")
+NOT_SOLVING = ("api", "cli", "desk", "files", "report", "study", "template", "tracking")
 
 
 class Ledger(Protocol):
@@ -58,6 +58,8 @@ class Entry(Frozen):
     offer: Offer
     """The bids that were delivered."""
     accounts: Accounts
+    made_mw: list[float]
+    """What was made in each period."""
     state: State
     """At the closing midnight."""
     deals: list[Deal]
@@ -70,4 +72,4 @@ def inputs_key(records: Records, settings: BacktestSettings) -> str:
     """Hash all that a method's days depend on, the code included. Other methods are no part."""
     own = settings.model_dump_json(exclude={"methods"})
     data = replace(records, note=None, warnings=())
-    return data_fingerprint(code_fingerprint(without=_NOT_SOLVING), own, data)[:24]
+    return data_fingerprint(code_fingerprint(without=NOT_SOLVING), own, data)[:24]

@@ -10,13 +10,14 @@ import pandas as pd
 from headrace.case import confidence
 from headrace.case.base import HALF_CENT_EUR
 
-BASELINE = "deterministic"
+BASELINE, CHAMPION = "deterministic", "champion"
 LABELS = {
     "pass_through": "Passing the inflow through",
     "deterministic": "Deterministic",
     "linear": "The paper's linear surrogate",
     "fixed": "Headrace, fixed quantities",
     "curves": "Headrace, bid curves",
+    CHAMPION: "Headrace, standing model",
     "foresight": "Perfect foresight",
 }
 

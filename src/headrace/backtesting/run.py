@@ -1,8 +1,7 @@
 """The loop over stretches, days and methods, and the tables that it gives."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable
 from datetime import date
 from functools import cached_property, lru_cache, partial
 
@@ -12,12 +11,13 @@ from pydantic import ValidationError
 from headrace.backtesting.bidding import Bidder
 from headrace.backtesting.ledger import Entry, Ledger, Offer, inputs_key
 from headrace.backtesting.remarks import notes, warnings
-from headrace.backtesting.result import BASELINE, Backtest
+from headrace.backtesting.result import BASELINE, CHAMPION, Backtest
 from headrace.backtesting.settings import BacktestSettings
 from headrace.backtesting.stretch import Stretch
 from headrace.case.base import Floats, Ints, Progress, no_progress
 from headrace.case.case import Case
 from headrace.case.errors import InputError
+from headrace.case.fingerprint import data_fingerprint
 from headrace.case.grid import TimeGrid, local_times
 from headrace.case.records import History, Records
 from headrace.dispatch.compiled import Structures
@@ -27,6 +27,7 @@ from headrace.forecast.history import history_for, with_known_history
 from headrace.forecast.prepare import Forecaster
 from headrace.operation.knowledge import Truth
 from headrace.operation.routine import DAY, Routine
+from headrace.standing.model import StandingModel
 
 # Compiled models are kept up to about 100 MB: on hourly steps, those of every month.
 MOST_NONZEROS = 2_000_000
@@ -38,9 +39,10 @@ def run_backtest(
     settings: BacktestSettings,
     ledger: Ledger | None = None,
     progress: Progress = no_progress,
+    model: StandingModel | None = None,
 ) -> Backtest:
     """Bid, clear, operate and settle each day by each method. Days in the ledger are not redone."""
-    runner = Runner(records, settings, ledger, progress)
+    runner = Runner(records, settings, ledger, progress, model)
     stretches = [(days, runner.stretches(days)) for days in settings.stretches]
     total = sum(map(len, settings.stretches)) * len(settings.methods)
     rows, offers, broken = [], [], Counter[str]()
@@ -64,18 +66,6 @@ def run_backtest(
     )
 
 
-@dataclass(frozen=True, eq=False)
-class Morning:
-    """A morning of the deterministic method, in the state that its operation really left."""
-
-    day: date
-    """The delivery day."""
-    case: Case
-    offer: Offer
-    hindsight: Case
-    """The same case with the real prices and inflows, as far as the stretch goes."""
-
-
 class Runner:
     """What all methods share: forecasts, history, compiled models and finished days."""
 
@@ -85,11 +75,21 @@ class Runner:
         settings: BacktestSettings,
         ledger: Ledger | None = None,
         progress: Progress = no_progress,
+        model: StandingModel | None = None,
     ) -> None:
+        if model is not None:
+            model.require_river(records.cascade)
+            model.require_unseen(settings.first_day)
+        elif CHAMPION in settings.methods:
+            raise InputError(
+                "methods (--methods): champion needs a model. Give one with --model, such as the "
+                "file that `headrace train` writes or models:/headrace@champion."
+            )
         self._settings, self._ledger, self._progress = settings, ledger, progress
         self.structures: Structures = {}
-        self._forecaster, self._bidder = Forecaster(records), Bidder(settings, self.structures)
-        self._key = inputs_key(records, settings)
+        self._forecaster = Forecaster(records)
+        self._bidder = Bidder(settings, self.structures, model)
+        self._key, self._model_key = inputs_key(records, settings), data_fingerprint(model)[:8]
         self._forecast = lru_cache(maxsize=4)(self._prepared)
         self.warnings = dict.fromkeys(records.warnings)
 
@@ -102,7 +102,7 @@ class Runner:
 
     def entry(self, stretch: Stretch, method: str, day: date, before: Entry | None) -> Entry:
         """Return a method's day from the ledger, or else run it and put it there."""
-        name = f"{day}-{method}-{self._key}"
+        name = f"{day}-{method}-{self._key}" + (self._model_key if method == CHAMPION else "")
         if (kept := self._kept(name)) is not None:
             return kept
         self._forget_models()
@@ -111,28 +111,15 @@ class Runner:
             self._ledger.put(name, entry.model_dump_json())
         return entry
 
-    def mornings(
-        self, days: list[date], before: Entry | None = None, start: date | None = None
-    ) -> Iterator[tuple[list[Morning], Entry]]:
-        """Run the deterministic method through consecutive days.
+    def stretch(self, days: list[date], bid: Callable[[date, Case], Offer]) -> Stretch:
+        """Return the stretch of a caller who makes each morning's bids."""
 
-        Each day yields the mornings that it bid (the first day two, the last none) and its entry.
-        To resume, pass the day to `start` on and the entry of the day `before`.
-        """
-        self._require(days)
-        made: list[Morning] = []
-
-        def bid(day: date, case: Case) -> Offer:
-            offer = self._bid(BASELINE, day, case)
-            made.append(Morning(day, case, offer, stretch.routine.truth.foreseen(case)))
-            return offer
-
-        stretch = self._stretch(days, BASELINE, bid)
-        for day in days[days.index(start) if start else 0 :]:
+        def bid_and_forget(day: date, case: Case) -> Offer:
             self._forget_models()
-            made = []
-            before = stretch.entry(day, before)
-            yield made, before
+            return bid(day, case)
+
+        self._require(days)
+        return self._stretch(days, BASELINE, bid_and_forget)
 
     def _require(self, days: list[date]) -> None:
         forecaster, case = self._forecaster, self._settings.case

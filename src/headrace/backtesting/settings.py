@@ -1,11 +1,12 @@
 """Which days and methods a backtest runs, and how."""
 
 from datetime import date, timedelta
+from pathlib import Path
 from typing import Annotated, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from headrace.backtesting.result import BASELINE, LABELS
+from headrace.backtesting.result import BASELINE, CHAMPION, LABELS
 from headrace.case.base import Frozen
 from headrace.case.options import Day, Flag, part_of
 from headrace.forecast.settings import MorningOptions, PastDays
@@ -21,7 +22,7 @@ class BacktestScope(Frozen):
     """The last delivery day."""
     days_per_month: Annotated[int, Field(ge=1, le=31)] | None = None
     """Run only the first days of each month, each month from the assumed state."""
-    methods: tuple[str, ...] = tuple(LABELS)
+    methods: tuple[str, ...] = tuple(method for method in LABELS if method != CHAMPION)
     """The methods to run. `deterministic` always is, as gains are measured against it."""
     bid_points: Annotated[int, Field(ge=2, le=64)] = 7
     """Points of each bid of the `curves` method."""
@@ -73,10 +74,13 @@ class BacktestOptions(IntradaySettings, MorningOptions, BacktestScope):
 
     withheld = ("start_hour",)
 
+    model: Annotated[str | Path | None, Flag("URI")] = None
+    """A standing model, registered or a file. It bids as the method `champion`."""
     mlflow: bool = True
     """Log an MLflow run of the results that are written."""
 
     @property
     def settings(self) -> BacktestSettings:
         """Those on which the results depend."""
-        return part_of(self, BacktestSettings, case=self.case)
+        methods = self.methods if self.model is None else (*self.methods, CHAMPION)
+        return part_of(self, BacktestSettings, case=self.case, methods=methods)

@@ -6,6 +6,7 @@ from datetime import date
 
 from headrace.backtesting.ledger import Entry, Offer
 from headrace.case.case import Case
+from headrace.case.series import Series
 from headrace.operation.routine import DAY, NOTHING_SOLD, Routine, Run
 from headrace.operation.running import worth_eur
 from headrace.operation.settings import AUCTION_HOUR
@@ -51,9 +52,12 @@ class Stretch:
         run = routine.carry(run, deals, routine.at(tomorrow))
         if day == self.last_day:
             water_eur = self._worth_eur(run.state) - self._worth_eur(opening.state)
+        settled = settle(routine, day, run, deals, opening.state, water_eur=water_eur)
+        made = Series.over(settled.edges_s, settled.columns["power_mw"])
         return Entry(
             offer=offer,
-            accounts=settle(routine, day, run, deals, opening.state, water_eur=water_eur).accounts,
+            accounts=settled.accounts,
+            made_mw=made.average(routine.period_edges_s(day)).round(6).tolist(),
             state=run.state,
             deals=[deal for deal in deals if deal.end_s > run.now_s],
             next_offer=next_offer,

@@ -191,6 +191,12 @@ class Cascade(Frozen):
         """The names of the plants, in their order."""
         return tuple(plant.name for plant in self.plants)
 
+    @property
+    def yields_mw_per_m3s(self) -> Floats:
+        """What each plant's water makes on its whole way down, at full load."""
+        courses = map(self.course_from, self.plant_names)
+        return np.array([sum(p.max_power_mw / p.max_discharge_m3s for p in one) for one in courses])
+
     def upstream_of(self, name: str) -> list[int]:
         """Positions of the plants that send their water straight to this one."""
         return [index for index, plant in enumerate(self.plants) if plant.downstream == name]

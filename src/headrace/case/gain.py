@@ -1,8 +1,13 @@
 """How much more one set of bids earns than the deterministic ones, and how sure that is."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
+from typing import Self
 
-from headrace.case.base import HALF_CENT_EUR, Floats
+from headrace.case.base import HALF_CENT_EUR, Floats, Frozen
+from headrace.case.confidence import Interval
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,3 +57,49 @@ class Gain:
             return None
         room = self.foresight_eur - self.deterministic_eur
         return self.gain_eur / room if room > HALF_CENT_EUR else 0.0
+
+
+class Earned(Frozen):
+    """What a model's bids gained in all over the deterministic ones, on a span of real days."""
+
+    first_day: date
+    last_day: date
+    days: int
+    gain_eur: float
+    low_eur: float | None
+    """With `high_eur`, the 95 % confidence interval; none for too few days."""
+    high_eur: float | None
+    deterministic_eur: float
+    biased: bool = False
+    """Whether these days helped to choose the model, which flatters it."""
+
+    @classmethod
+    def of(
+        cls,
+        days: Sequence[date],
+        total: Interval,
+        deterministic_eur: float,
+        *,
+        biased: bool = False,
+    ) -> Self:
+        """Record a total gain with its interval."""
+        low, high = (None if math.isnan(end) else end for end in (total.low, total.high))
+        return cls(
+            first_day=min(days),
+            last_day=max(days),
+            days=len(days),
+            gain_eur=total.mean,
+            low_eur=low,
+            high_eur=high,
+            deterministic_eur=deterministic_eur,
+            biased=biased,
+        )
+
+    @property
+    def percent(self) -> float:
+        """The gain as a percentage of what the deterministic bids earned."""
+        return self.as_percent(self.gain_eur)
+
+    def as_percent(self, eur: float) -> float:
+        """Return an amount as a percentage of what the deterministic bids earned."""
+        return 100 * eur / abs(self.deterministic_eur) if self.deterministic_eur else 0.0

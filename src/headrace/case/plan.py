@@ -7,7 +7,7 @@ import pandas as pd
 
 from headrace.case.bids import Bids
 from headrace.case.case import Case
-from headrace.case.gain import Gain
+from headrace.case.gain import Earned, Gain
 from headrace.case.schedule import Columns, Schedule
 
 
@@ -73,6 +73,8 @@ class Plan:
     """What a registered model's bids gained when it was trained, then the interval's two ends."""
     trained_gain_biased: bool = False
     """Whether that was measured on members that helped to fit or to choose the model."""
+    track_record: Earned | None = None
+    """What a standing model's bids gained on past days."""
     fell_back: bool = False
     """Whether these are the deterministic bids, sent out in place of stochastic ones."""
     violations: tuple[Violation, ...] = ()

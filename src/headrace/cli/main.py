@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from headrace.case.errors import HeadraceError
-from headrace.cli import backtesting, cases, desk, evaluation, planning, read, records, study
+from headrace.cli import backtesting, cases, desk, evaluation, planning, read, records, study, train
 from headrace.cli.flags import with_flags
 
 INTERRUPTED = 130
@@ -24,6 +24,7 @@ COMMANDS: tuple[Callable[..., None], ...] = (
     records.prepare,
     planning.plan,
     evaluation.evaluate,
+    train.train,
     backtesting.backtest,
     cases.check,
     read.read,

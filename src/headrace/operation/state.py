@@ -98,9 +98,7 @@ class State(Frozen):
 
 def yields_mwh_per_hm3(cascade: Cascade) -> Floats:
     """Return what a hm³ in each reservoir makes on its way down, with every plant at full load."""
-    courses = map(cascade.course_from, cascade.plant_names)
-    mw_per_m3s = [sum(p.max_power_mw / p.max_discharge_m3s for p in course) for course in courses]
-    return np.array(mw_per_m3s) / HM3_PER_M3S_HOUR
+    return cascade.yields_mw_per_m3s / HM3_PER_M3S_HOUR
 
 
 def _lately_hm3(past: float | tuple[float, ...], minutes: float, step_minutes: int) -> float:

@@ -27,6 +27,11 @@ class Knots:
         periods = zip(reference, members, strict=True)
         return cls(tuple(_period_knots(*period, points, market) for period in periods))
 
+    @classmethod
+    def at(cls, prices_eur_mwh: Floats, market: Market) -> Self:
+        """Take the prices nearest to these, periods by points, that the market accepts."""
+        return cls(tuple(_accepted(prices, market) for prices in prices_eur_mwh))
+
     @cached_property
     def period_of_point(self) -> Ints:
         sizes = [len(prices) for prices in self.prices_eur_mwh]
@@ -73,11 +78,16 @@ def _period_knots(reference: float, members: Floats, points: int, market: Market
         spread = np.linspace(-1, 1, points)
         steps = np.sign(spread) * np.abs(spread) ** 2.2
         prices = np.clip(reference + (reach or np.ptp(prices)) * steps, prices[0], prices[-1])
+    return _accepted(prices if points > 1 else prices[:1], market)
+
+
+def _accepted(prices: Floats, market: Market) -> Floats:
+    """Distinct prices on the ticks and within the limits. A lone one is a fixed quantity."""
     tick = market.price_tick_eur_mwh
     least = np.ceil(market.min_price_eur_mwh / tick - 1e-9)
     most = np.floor(market.max_price_eur_mwh / tick + 1e-9)
     prices = np.unique(np.round(np.clip(np.round(prices / tick), least, most) * tick, 9)) + 0.0
-    return prices if min(points, len(prices)) > 1 else np.array([np.nan])
+    return prices if len(prices) > 1 else np.array([np.nan])
 
 
 def on_ticks(bids: Bids, market: Market) -> Bids:

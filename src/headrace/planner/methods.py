@@ -21,9 +21,12 @@ from headrace.planner.master import Bidding, objective_eur, with_pieces
 from headrace.planner.options import Method, Options
 from headrace.planner.refinement import refine_coarsely, refine_wholly
 from headrace.planner.reserve import decide_reserve
+from headrace.planner.standing import bid_points, doubts, learned_bids, outlook_of
 from headrace.solver.discrete import SMALL_ASSET_STEPS
 from headrace.solver.effort import Effort
 from headrace.solver.program import Solution, Status
+from headrace.standing.concave import Concave
+from headrace.standing.model import StandingModel
 from headrace.surrogate import scenarios
 from headrace.surrogate.model import Model
 from headrace.surrogate.pieces import Moved, Pieces
@@ -52,7 +55,7 @@ def plan(
     case: Case,
     method: Method = "surrogate",
     options: Options | None = None,
-    model: Model | None = None,
+    model: Model | StandingModel | None = None,
     progress: Progress = no_progress,
     structures: Structures | None = None,
 ) -> Plan:
@@ -77,6 +80,8 @@ def plan(
             result = planner.deterministic()
         elif method == "extensive":
             result = planner.extensive()
+        elif isinstance(model, StandingModel):
+            result = planner.standing(model)
         elif model is not None:
             result = planner.registered(model)
         else:
@@ -101,7 +106,7 @@ class Planner:
         options: Options,
         progress: Progress = no_progress,
         structures: Structures | None = None,
-        model: Model | None = None,
+        model: Model | StandingModel | None = None,
     ) -> None:
         self.effort = options.effort()
         case = decide_reserve(case, options, structures=structures).case
@@ -111,7 +116,7 @@ class Planner:
             self.effort,
             allow_violations=options.allow_violations,
             structures=structures,
-            basis=model.basis if model else None,
+            basis=model.basis if isinstance(model, Model) else None,
         )
         self.baseline = self.first.deterministic()
         self.solves, self.solver_seconds = 0, 0.0
@@ -205,6 +210,34 @@ class Planner:
             trained_gain_biased=unproven or bool(merit and merit.shared),
             warnings=result.warnings + warnings,
         )
+
+    def solve_standing(self, model: StandingModel) -> Candidate | None:
+        """Find the bids of a standing model; None if the limits allow none like them."""
+        outlook, points = outlook_of(self.first, self.baseline), bid_points(self.options)
+        if isinstance(model.rule, Concave):
+            pieces = model.rule.pieces(self.case, outlook, self.baseline.revenue_eur)
+            prices = outlook.prices_eur_mwh(points).T
+            return self.solve_with(pieces, Knots.at(prices, self.case.situation.market))
+        if (settled := learned_bids(self.first, self.baseline, model, outlook, points)) is None:
+            return None
+        solution, eur = self.first.solution, settled.revenue_eur
+        return Candidate(settled, solution.status, eur, eur + solution.gap * abs(eur), settled.bids)
+
+    def standing(self, model: StandingModel) -> Plan:
+        """Plan with a standing model. Its bids go out unless they lost when it was judged."""
+        warnings, earned = (
+            doubts(model, self.case, self.options),
+            model.card.proof or model.card.choice,
+        )
+        self.options = self.options.model_copy(update={"cvar_weight": 0})
+        if earned and earned.gain_eur <= 0 and self.options.fall_back:
+            why = f"the model's {_shortfall(earned.gain_eur)} on its last {earned.days} days"
+            result = self.fallen_back("surrogate", why)
+        elif candidate := self.solve_standing(model):
+            result = self.as_plan(candidate, "surrogate")
+        else:
+            result = self.fallen_back("surrogate", "the model's cannot keep market.imbalance_mw")
+        return replace(result, track_record=earned, warnings=result.warnings + warnings)
 
     def whole(self) -> Plan:
         """Refine on every scenario until the gap closes; the result needs no hold-out."""

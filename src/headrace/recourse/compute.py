@@ -4,23 +4,26 @@ import math
 import os
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeVar
 
 import pandas as pd
 
 from headrace.case.base import Progress, no_progress
 from headrace.case.case import Case
 from headrace.case.errors import HeadraceError, InputError
-from headrace.recourse.batches import Batch, Point, make_batches, solve_batch
+from headrace.recourse.batches import Point, make_batches, solve_batch
 from headrace.solver.effort import Effort
 
 # How long to wait for the scheduler, for a first worker, and for one to return once all are gone.
 CONNECT_SECONDS, WORKER_SECONDS, RETURN_SECONDS = 5, 60, 30
+
+T = TypeVar("T")
+Tasks = Mapping[str, Callable[[], T]]
 
 
 class Checkpoints(Protocol):
@@ -78,31 +81,29 @@ class Compute:
             for name, batch in batches.items():
                 if (rows := self.checkpoints.get(batch.key)) is not None:
                     keep(name, rows, new=False)
-        if missing := {name: batch for name, batch in batches.items() if name not in solved}:
-            (self._on_cluster if self.scheduler else self._on_threads)(missing, keep)
+        missing = (name for name in batches if name not in solved)
+        self.run({name: partial(solve_batch, batches[name]) for name in missing}, keep)
         return pd.concat(solved.values()).sort_index().reset_index(drop=True)
 
-    def _on_threads(
-        self, batches: dict[str, Batch], keep: Callable[[str, pd.DataFrame], None]
-    ) -> None:
+    def run(self, tasks: Tasks[T], keep: Callable[[str, T], None]) -> None:
+        """Run tasks, each named by a hash of its inputs, and hand over each result as it comes."""
+        if tasks:
+            (self._on_cluster if self.scheduler else self._on_threads)(tasks, keep)
+
+    def _on_threads(self, tasks: Tasks[T], keep: Callable[[str, T], None]) -> None:
         from dask.callbacks import Callback
         from dask.threaded import get
 
-        graph = {name: (partial(solve_batch, batch),) for name, batch in batches.items()}
+        graph = {name: (task,) for name, task in tasks.items()}
         callback = Callback(posttask=lambda name, rows, *_: keep(name, rows))
         workers = self.workers or core_count()
         get(graph, list(graph), num_workers=workers, callbacks=[callback._callback])
 
-    def _on_cluster(
-        self, batches: dict[str, Batch], keep: Callable[[str, pd.DataFrame], None]
-    ) -> None:
+    def _on_cluster(self, tasks: Tasks[T], keep: Callable[[str, T], None]) -> None:
         from distributed import KilledWorker, as_completed
 
         with self._client() as client:
-            names = {
-                client.submit(partial(solve_batch, batch), key=f"q-{name}"): name
-                for name, batch in batches.items()
-            }
+            names = {client.submit(task, key=f"q-{name}"): name for name, task in tasks.items()}
             with _cancelled_without_workers(client, list(names)) as deserted:
                 try:
                     for future in as_completed(names, loop=client.loop):

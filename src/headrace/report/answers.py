@@ -11,7 +11,18 @@ from headrace.case.case import Case
 from headrace.case.gain import Gain
 from headrace.case.limits import resolve
 from headrace.case.plan import Plan
-from headrace.report.words import Answer, counted, eur, hm3, interval, meaning, number, span, tone
+from headrace.report.words import (
+    Answer,
+    counted,
+    eur,
+    hm3,
+    interval,
+    meaning,
+    number,
+    span,
+    tone,
+    track_record,
+)
 from headrace.solver.discrete import LARGE_GAP
 
 # Of the energy made; more than this is a position, not a rounding of steps to periods.
@@ -142,6 +153,8 @@ def gain_answer(plan: Plan) -> Answer:
                 f"{eur(gain.gain_eur, signed=True)}{certainty(gain)}"
             )
         return Answer(question, "Nothing", detail, "doubt" if plan.fell_back else "plain")
+    if earned := plan.track_record:
+        return Answer(question, "Not measured today", track_record(earned))
     if gain is None and plan.trained_gain_eur:
         told = _trained(*plan.trained_gain_eur, biased=plan.trained_gain_biased)
         return Answer(question, "Not measured today", told)

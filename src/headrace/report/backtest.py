@@ -5,14 +5,14 @@ from typing import Any
 
 import pandas as pd
 
-from headrace.backtesting.result import BASELINE, LABELS, Backtest
+from headrace.backtesting.result import BASELINE, CHAMPION, LABELS, Backtest
 from headrace.report import charts, words
 from headrace.report.charts import axis, chart
 from headrace.report.page import Block, Chart, Page, Section, Table
 from headrace.report.words import Answer
 
 # The first of these that ran is the headline: picking the best in hindsight would flatter it.
-_HEADLINES = ("curves", "fixed", "linear", BASELINE)
+_HEADLINES = (CHAMPION, "curves", "fixed", "linear", BASELINE)
 # These lie so far from the others that they would flatten a chart of gains.
 _YARDSTICKS = ("pass_through", "foresight")
 _COLOURS = {
@@ -21,6 +21,7 @@ _COLOURS = {
     "linear": charts.RED,
     "fixed": charts.GREEN,
     "curves": charts.BLUE,
+    CHAMPION: charts.PURPLE,
     "foresight": charts.INK,
 }
 

@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from headrace.case.base import HALF_CENT_EUR
+from headrace.case.gain import Earned
 from headrace.case.grid import TimeGrid, local_times
 
 Tone = Literal["plain", "good", "doubt", "bad"]
@@ -83,3 +84,21 @@ def meaning(low_eur: float, high_eur: float) -> str:
         "doubt": "It includes 0: no gain is proven.",
         "bad": "It lies below 0: this is a loss.",
     }[tone(low_eur, high_eur)]
+
+
+def track_record(earned: Earned) -> str:
+    """Say what a standing model's bids gained on past days, and how sure that is."""
+    where = "On the days that chose its settings" if earned.biased else "In its backtest"
+    told = (
+        f"{where}, {earned.first_day} to {earned.last_day}, the model measured "
+        f"{number(earned.percent, 2, signed=True)} % against the deterministic bids, or "
+        f"{eur(earned.gain_eur / earned.days, signed=True)} a day."
+    )
+    if earned.low_eur is None or earned.high_eur is None:
+        return f"{told} These are too few days for an interval."
+    low, high = (
+        number(earned.as_percent(end), 2, signed=True) for end in (earned.low_eur, earned.high_eur)
+    )
+    return (
+        f"{told} The 95 % interval is {low} to {high} %. {meaning(earned.low_eur, earned.high_eur)}"
+    )

@@ -1,4 +1,4 @@
-"""A fitted surrogate as one `.npz` file: plain arrays and a JSON card, never code."""
+"""A fitted model of either kind as one `.npz` file: plain arrays and a JSON card, never code."""
 
 import dataclasses
 import io
@@ -11,6 +11,8 @@ import numpy as np
 
 from headrace.case.ensemble import Scenario
 from headrace.case.errors import InputError
+from headrace.standing import model as standing
+from headrace.standing.model import StandingCard, StandingModel
 from headrace.surrogate.families import FAMILIES
 from headrace.surrogate.model import Card, Envelope, Model
 from headrace.surrogate.pieces import Anchor
@@ -18,10 +20,10 @@ from headrace.surrogate.pieces import Anchor
 FORMAT_VERSION = 1
 
 
-def model_bytes(model: Model) -> bytes:
+def model_bytes(model: Model | StandingModel) -> bytes:
     """Return the content of a model's file. The same model always gives the same bytes."""
     arrays = {"card": np.array(model.card.model_dump_json())}
-    for part in ("surrogate", "anchor", "envelope", "basis"):
+    for part in (one.name for one in dataclasses.fields(model) if one.name != "card"):
         arrays |= _flatten(getattr(model, part), part)
     buffer = io.BytesIO()
     np.savez_compressed(buffer, allow_pickle=False, **arrays)
@@ -29,7 +31,14 @@ def model_bytes(model: Model) -> bytes:
 
 
 def load_model_file(path: Path) -> Model:
-    """Read a model from a `.npz` file."""
+    """Read a model of one day from a `.npz` file."""
+    if isinstance(model := load_any_model(path), StandingModel):
+        raise InputError(f"{path}: is a standing model, and a model of one day is needed here.")
+    return model
+
+
+def load_any_model(path: Path) -> Model | StandingModel:
+    """Read a model of either kind from its file."""
     try:
         content = path.read_bytes()
     except OSError as error:
@@ -43,12 +52,16 @@ def load_model_file(path: Path) -> Model:
                 f"{path}: the model has format version {fields['format_version']}, and this "
                 f"Headrace reads up to {FORMAT_VERSION}. Upgrade Headrace."
             )
-        card = Card.model_validate(fields)
-        if card.family not in FAMILIES:
+        stands = fields.get("kind") == "standing"
+        if fields["family"] not in (standing.FAMILIES if stands else FAMILIES):
             raise InputError(
-                f"{path}: the model is of the family {card.family!r}, which this Headrace lacks. "
-                "Use the Headrace that trained it, or train another model."
+                f"{path}: the model is of the family {fields['family']!r}, which this Headrace "
+                "lacks. Use the Headrace that trained it, or train another model."
             )
+        if stands:
+            rule = _rebuild(standing.FAMILIES[fields["family"]], "rule", arrays)
+            return StandingModel(StandingCard.model_validate(fields), rule)
+        card = Card.model_validate(fields)
         return Model(
             card,
             _rebuild(FAMILIES[card.family].surrogate, "surrogate", arrays),
@@ -61,7 +74,7 @@ def load_model_file(path: Path) -> Model:
     except Exception as error:  # Damage shows in zipfile, zlib, numpy, json or the card.
         raise InputError(
             f"{path}: this is not a Headrace model, or it is damaged. Train it again with "
-            "`dvc repro`."
+            "`headrace train` or `dvc repro`."
         ) from error
 
 

@@ -86,6 +86,7 @@ def plan_record(plan: Plan) -> dict[str, Any]:
         "reference_weight": plan.case.situation.reference_weight,
         "gain": _gain_record(plan.gain) if plan.gain else None,
         "trained_gain": _trained_record(plan),
+        "track_record": plan.track_record and plan.track_record.model_dump(mode="json"),
         "fell_back": plan.fell_back,
         "violations": [str(violation) for violation in plan.violations],
         "warnings": list(plan.warnings),
