@@ -14,6 +14,7 @@ from headrace.api.desk import SettlementResult as SettlementResult
 from headrace.api.desk import StatusResult as StatusResult
 from headrace.api.evaluation import EvaluationResult as EvaluationResult
 from headrace.api.planning import PlanResult as PlanResult
+from headrace.api.train import TrainResult as TrainResult
 from headrace.case.case import Case as Case
 from headrace.case.errors import HeadraceError as HeadraceError
 from headrace.case.errors import InputError as InputError
@@ -44,6 +45,8 @@ __all__ = [
     "ScheduleResult",
     "SettlementResult",
     "StatusResult",
+    "train",
+    "TrainResult",
     "backtest",
     "BacktestResult",
     "read",
@@ -251,6 +254,50 @@ def status(
 ) -> StatusResult:
     """Find what to do next and how the desk stands, and write `journal/report.html`."""
 
+def train(
+    records: Records | str | PathLike[str],
+    last_day: date | str,
+    *,
+    out: str | PathLike[str] | None = ...,
+    progress: Callable[[str, int, int], None] | None = ...,
+    first_day: date | None = ...,
+    points: int = ...,
+    families: Sequence[str] = ...,
+    trials: int = ...,
+    choosing_share: float = ...,
+    exchange: str | None = ...,
+    auction: str | None = ...,
+    portfolio: str | None = ...,
+    area: str | None = ...,
+    min_price: float | None = ...,
+    max_price: float | None = ...,
+    issue_hour: int = ...,
+    horizon_days: int = ...,
+    step_minutes: int = ...,
+    period_minutes: int = ...,
+    inflow_members: int = ...,
+    price_members: int = ...,
+    generation_members: int = ...,
+    reference_weight: float = ...,
+    surplus_penalty: float = ...,
+    shortfall_penalty: float = ...,
+    surplus_cost_eur_mwh: float | None = ...,
+    shortfall_cost_eur_mwh: float | None = ...,
+    tick: float | None = ...,
+    price_tick_eur_mwh: float = ...,
+    seed: int = ...,
+    forecast_model: str = ...,
+    history_days: int = ...,
+    fill_gaps: bool = ...,
+    members: int = ...,
+    intraday_depth_mw: float | None = ...,
+    intraday_spread_eur_mwh: float = ...,
+    scheduler: str | None = ...,
+    workers: int | None = ...,
+    data: str | PathLike[str] | None = ...,
+) -> TrainResult:
+    """Fit a model that bids on any day after `last_day`, from the records up to that day."""
+
 def backtest(
     records: Records | str | PathLike[str],
     first_day: date | str,
@@ -291,6 +338,7 @@ def backtest(
     members: int = ...,
     intraday_depth_mw: float | None = ...,
     intraday_spread_eur_mwh: float = ...,
+    model: str | PathLike[str] | None = ...,
     mlflow: bool = ...,
 ) -> BacktestResult:
     """Bid day after day with each method, and settle each on what really happened."""

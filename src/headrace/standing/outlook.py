@@ -203,7 +203,7 @@ def _clock_features(case: Case) -> list[Floats]:
     times = case.grid.delivery_times
     # The middle of a period, so that four quarters lie around their hour.
     clock = (times.hour + times.minute / 60 + case.grid.period_hours / 2).to_numpy() / 24
-    turns = 2 * np.pi * clock, 2 * np.pi * times[0].dayofyear / 365.25
+    turns = 2 * np.pi * clock, 2 * np.pi * times[0].day_of_year / 365.25
     monday_and_friday_to_sunday = np.equal((0, 4, 5, 6), times[0].weekday())
     waves = (wave(angle) for angle in turns for wave in (np.sin, np.cos))
     return [clock, *waves, *monday_and_friday_to_sunday]
