@@ -271,6 +271,8 @@ def train(
     area: str | None = ...,
     min_price: float | None = ...,
     max_price: float | None = ...,
+    reserve_block_hours: float = ...,
+    reserve_delivery_minutes: float = ...,
     issue_hour: int = ...,
     horizon_days: int = ...,
     step_minutes: int = ...,

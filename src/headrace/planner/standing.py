@@ -1,7 +1,5 @@
 """Bid with a standing model, from one deterministic solve of the morning."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from headrace.case.bids import Bids
@@ -38,10 +36,7 @@ def learned_bids(
     knots = Knots.at(prices.T, market)
     for share in KEPT_SHARES:
         kept_mw = outlook.bids_mw + share * (wanted_mw - outlook.bids_mw)
-        curves = knots.bids(knots.quantities_mw(Bids(tuple(prices.T), tuple(kept_mw.T))))
-        bids = replace(
-            baseline.bids, prices_eur_mwh=curves.prices_eur_mwh, power_mw=curves.power_mw
-        )
+        bids = knots.bids(knots.quantities_mw(Bids(tuple(prices.T), tuple(kept_mw.T))))
         if settled := first.settle(on_ticks(bids, market), baseline.solution.values):
             return settled
     return None

@@ -12,7 +12,7 @@ from headrace.dispatch.compiled import Dispatch
 
 @dataclass(frozen=True, eq=False)
 class Reach:
-    """The range of each period's bid. Outages and limits on a plant's flow narrow it."""
+    """The range of each period's bid. Outages, limits on flows and reserve narrow it."""
 
     low_mw: Floats
     high_mw: Floats
@@ -23,7 +23,8 @@ class Reach:
     def of(cls, dispatch: Dispatch, planned_mw: Floats) -> Self:
         """Find the range, which always holds the deterministic bids `planned_mw`."""
         case, grid = dispatch.case, dispatch.case.grid
-        lost_mw, forced_mw = np.zeros(grid.steps), np.zeros(grid.steps)
+        forced_mw = case.reserve.sold_mw + np.nan_to_num(case.reserve.offered_mw)
+        lost_mw = forced_mw.copy()
         for plant, state in zip(case.cascade.plants, case.states, strict=True):
             flows = [
                 one for one in (*plant.limits, *state.limits) if one.min or one.max is not None
