@@ -101,7 +101,7 @@ def inputs_hash(desk: Desk, record: DayRecord) -> str:
         one.values[(one.ends_s > start_s) & (one.starts_s < end_s)].tolist() if one else []
         for one in columns
     ]
-    return data_fingerprint(own, record.sales)
+    return data_fingerprint(own, record.sales and record.sales.power_mw)
 
 
 def _meter(desk: Desk, record: DayRecord) -> Series | None:
