@@ -124,6 +124,9 @@ def test_stops_are_told_from_curves(simple, prices, powers, said):
 
 def test_after_a_fallback_the_risk_is_that_of_the_deterministic_bids(simple):
     measured = replace(simple, gain=gain(-40, -70, -10))
+    shrunk = replace(simple, gain=replace(measured.gain, kept_share=0.6))
+    assert "moved 40 % nearer the deterministic bids" in answers.risk_answer(shrunk).detail
+    assert "moved" not in answers.risk_answer(replace(shrunk, fell_back=True)).detail
     assert "average 960 EUR" in answers.risk_answer(measured).detail
     assert "average 1,000 EUR" in answers.risk_answer(replace(measured, fell_back=True)).detail
 

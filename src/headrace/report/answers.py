@@ -119,6 +119,9 @@ def risk_answer(plan: Plan) -> Answer | None:
         f"The worst of {counted(len(revenues), 'scenario')} checked. They average "
         f"{eur(revenues.mean())}, and the best earns {eur(revenues.max())}."
     )
+    if gain.kept_share < 1 and not plan.fell_back:
+        share = number(100 - 100 * gain.kept_share)
+        detail += f" For safety, the curves were moved {share} % nearer the deterministic bids."
     return Answer("What if it goes badly?", eur(revenues.min()), detail)
 
 
@@ -167,18 +170,13 @@ def gain_answer(plan: Plan) -> Answer:
     share = number(abs(gain.percent), 2 if abs(gain.percent) >= 0.01 else 3)
     side = "less" if gain.gain_eur < -HALF_CENT_EUR else "more"
     detail = f"{share} % {side} than the deterministic bids{certainty(gain)}"
-    if gain.kept_share < 1:
-        detail += (
-            f" To limit the risk, the curves go only {number(100 * gain.kept_share)} % as far from "
-            "the deterministic bids as first found."
-        )
     shown = tone(min(gain.low_eur, 0) if gain.shared else gain.low_eur, gain.high_eur)
     return Answer(question, eur(gain.gain_eur, signed=True), detail, shown)
 
 
 def _trained(gain_eur: float, low_eur: float, high_eur: float, *, biased: bool) -> str:
     told = (
-        f"When it was trained, the model's bids measured {eur(gain_eur, signed=True)} against the "
+        f"When trained, the model's bids measured {eur(gain_eur, signed=True)} against the "
         "deterministic ones."
     )
     if biased:
