@@ -20,18 +20,20 @@ from headrace.case.grid import TimeGrid, iso_time
 from headrace.case.options import InputOptions, keyword_fields
 from headrace.case.records import Gauges
 from headrace.case.series import Series
+from headrace.case.uncertain import UNCERTAIN, Uncertain
 from headrace.desk.options import DeskFile, DeskSettings
 from headrace.dispatch.compiled import Structures
 from headrace.files.documents.bids import load_bids
 from headrace.files.documents.journal import DayRecord, Journal
 from headrace.files.documents.measurements import load_gauges, load_meter
-from headrace.files.documents.own_forecasts import with_own_forecasts
+from headrace.files.documents.own_forecasts import own_forecast_file, with_own_forecasts
 from headrace.files.documents.records import load_records
 from headrace.files.documents.reserve import OFFER_FILE, read_offer
 from headrace.files.documents.yaml_file import read_document
 from headrace.files.tables.text import YAMLS, find, require_folder
 from headrace.forecast.calendar import DAY_S, clock_seconds
-from headrace.forecast.prepare import MODELLED, Forecaster
+from headrace.forecast.persistence import PERSISTING, Persistence
+from headrace.forecast.prepare import LEAST_PAST_DAYS, MODELLED, Forecaster
 from headrace.operation.gauges import far_apart
 from headrace.operation.knowledge import Truth
 from headrace.operation.position import Deal
@@ -145,10 +147,22 @@ class Desk:
         if key not in self._forecasts:
             if problems := self.staleness(day):
                 raise InputError(*problems)
-            case = self.forecaster.prepare_case(day - DAY, settings.morning, members=members)
-            note = " ".join(filter(None, [self.records.note, ENDS_HALF_FULL, MODELLED]))
+            own = [kind for kind in UNCERTAIN if own_forecast_file(self.folder, day, kind)]
+            young = day - DAY < self.forecaster.first_day
+            if young and members:
+                self._require_own_forecasts(day, own)
+            replaced = {f"{kind.word}_members": 0 for kind in own}
+            case = (Persistence(self.records) if young else self.forecaster).prepare_case(
+                day - DAY, settings.morning.model_copy(update=replaced), members=members
+            )
+            made = f"The records are too young for a model: {PERSISTING}." if young else MODELLED
+            note = " ".join(filter(None, [self.records.note, ENDS_HALF_FULL, made]))
             self._forecasts[key] = with_own_forecasts(
-                case.with_situation(note=note), self.folder, day, fill_gaps=self._fill_gaps
+                case.with_situation(note=note),
+                self.folder,
+                day,
+                fill_gaps=self._fill_gaps,
+                beyond=f"from there {PERSISTING}" if young and members else None,
             )
         return self._forecasts[key]
 
@@ -223,6 +237,15 @@ class Desk:
             for name, columns, needed_s in needs
             if (end_s := min((one.ends_s[-1] for one in columns), default=needed_s)) < needed_s
         ]
+
+    def _require_own_forecasts(self, day: date, own: list[Uncertain]) -> None:
+        needed = [kind for kind in UNCERTAIN if kind.rows(self.records.cascade) != ()]
+        if missing := [f"forecasts/{day}/{kind.file}.csv" for kind in needed if kind not in own]:
+            raise InputError(
+                f"{self.folder}: the built-in forecasts need {LEAST_PAST_DAYS} past days, so they "
+                f"serve from {self.forecaster.first_day + DAY} on. Add earlier records, or your "
+                f"own {' and '.join(missing)}."
+            )
 
     def _require_same_assets(self, record: DayRecord) -> None:
         cascade, state = self.records.cascade, record.opening

@@ -80,7 +80,19 @@ class Forecaster:
         inflows = ensemble(models.inflows, "inflow_members")
         generation = ensemble(models.generation, "generation_members")
         latest = [models.supplies[place].recent[position, 0] for place in self._inflows]
-        cascade = self.records.cascade
+        return self._case(situation, prices, inflows, generation, latest, warnings)
+
+    def _case(
+        self,
+        situation: Situation,
+        prices: Ensemble,
+        inflows: Ensemble,
+        generation: Ensemble,
+        latest: list[float],
+        warnings: list[str],
+    ) -> Case:
+        """The case of some forecasts, in the steady state of the `latest` inflows."""
+        cascade, grid = self.records.cascade, TimeGrid.of(situation)
         state = steady_state(cascade, grid, dict(zip(cascade.plant_names, latest, strict=True)))
         return Case(
             cascade,

@@ -1,28 +1,27 @@
 """Read what a desk measures itself: `gauges.csv` and `meter.csv`."""
 
+import re
+from dataclasses import replace
 from pathlib import Path
-from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from headrace.case.cascade import Cascade
+from headrace.case.cascade import Cascade, Plant
 from headrace.case.errors import InputError
 from headrace.case.findings import Findings
 from headrace.case.names import match, quoted, suggest
 from headrace.case.records import Gauges
 from headrace.case.series import Readings, Series
 from headrace.files.series.columns import named_series
+from headrace.files.series.numbered import Track
 from headrace.files.series.ordering import Reading
 from headrace.files.series.reader import Source
-from headrace.files.tables.formats import read_table
-from headrace.files.tables.numbers import read_numbers
-from headrace.files.tables.table import Table, distinct
 from headrace.files.tables.text import TABLES, find
-from headrace.files.tables.units import Kind
-from headrace.files.times.stamps import TimeColumns, read_stamps
+from headrace.files.tables.units import Kind, volume_unit_hm3, without_unit
 from headrace.operation.gauges import volume_range_hm3
 
-QUANTITIES = ("volume_hm3", "discharge_m3s", "spill_m3s")
+VOLUME = "volume_hm3"
+QUANTITIES = (VOLUME, "discharge_m3s", "spill_m3s")
 # A reading beyond this many times a plant's greatest is a fault of the gauge, or another unit.
 BEYOND_BELIEF = 2.0
 
@@ -41,50 +40,73 @@ def load_gauges(folder: Path, cascade: Cascade, timezone: str, findings: Finding
     """Return the readings of each plant and quantity. Of two at one time, the later row counts."""
     if (path := find(folder, "gauges", TABLES, findings)) is None:
         return {}
-    table = read_table(path, findings)
-    times, plant_column = TimeColumns.of(table), table.named("plant")
-    if plant_column is None:
+    source = Source(path, Reading(timezone, instants=True), findings, cascade.plant_names)
+    if not source.rows_name_series:
         raise InputError(f"{path}: has no column 'plant'. Add it, with a row a plant and time.")
-    columns = _quantity_columns(table, {times.start, times.hour, plant_column}, findings)
-    stamps = read_stamps(table, times, ZoneInfo(timezone), findings)
-    stamps.refuse_skipped(table, np.ones(len(table), dtype=bool))
-    numbers = read_numbers(table, list(columns.values()), findings)
-    findings.raise_problems()
-    written, codes = distinct(table.columns[plant_column])
-    names = np.array([match(name, cascade.plant_names) or "" for name in written])[codes]
-    table.refuse(
-        names == "",
-        lambda row: (
-            f"{quoted(written[codes[row]])} is no plant. "
-            f"{suggest(written[codes[row]], cascade.plant_names)}"
-        ),
-    )
-    gauges = {}
-    for plant in cascade.plants:
-        most = {"volume_hm3": volume_range_hm3(plant)[1], "discharge_m3s": plant.max_discharge_m3s}
-        for quantity, values in zip(columns, numbers, strict=True):
-            read = (names == plant.name) & ~np.isnan(values)
-            wild = read & ((values < 0) | (values > BEYOND_BELIEF * (most.get(quantity) or np.inf)))
-            if wild.any():
-                last = np.flatnonzero(wild)[-1]
-                findings.doubts.append(
-                    f"{table.place(last)}: {plant.name} cannot have {quantity} = {values[last]:g}, "
-                    f"so it is not used ({wild.sum()} such readings). Check the gauge and the unit."
-                )
-            if len(rows := np.flatnonzero(read & ~wild)):
-                order = np.argsort(times_s := stamps.instants_s(rows), kind="stable")
-                gauges[plant.name, quantity] = Readings(times_s[order], values[rows][order])
-    return gauges
+    if source.has_members:
+        raise InputError(f"{path}: has members, but a gauge is read once. Keep one.")
+    columns = _columns(source, findings)
+    offers = [offer for offer in source.offers if offer.column in columns]
+    kinds = [Kind.ANY if columns[one.column][0] == VOLUME else Kind.FLOW for one in offers]
+    # The reader takes a volume as it is written, whatever unit a title gives the flows.
+    offers = [
+        replace(one, unit_label="hm3") if kind == Kind.ANY else one
+        for one, kind in zip(offers, kinds, strict=True)
+    ]
+    found: dict[tuple[str, str], list[Track]] = {}
+    for offer, track in zip(offers, source.tracks(offers, *kinds), strict=True):
+        if (name := match(offer.name, cascade.plant_names)) is None:
+            raise InputError(
+                f"{path}, {track.row_word} {track.lines.min()}: {quoted(offer.name)} is no plant. "
+                f"{suggest(offer.name, cascade.plant_names)}"
+            )
+        quantity, factor = columns[offer.column]
+        found.setdefault((name, quantity), []).append(replace(track, values=factor * track.values))
+    read = {
+        (plant.name, quantity): _believed(found[plant.name, quantity], plant, quantity, findings)
+        for plant in cascade.plants
+        for quantity in QUANTITIES
+        if (plant.name, quantity) in found
+    }
+    return {key: readings for key, readings in read.items() if len(readings.values)}
 
 
-def _quantity_columns(table: Table, keys: set[int | None], findings: Findings) -> dict[str, int]:
-    columns = {}
-    for column, header in enumerate(table.header):
-        if quantity := match(header, QUANTITIES):
-            columns[quantity] = column
-        elif column not in keys:
-            advice = suggest(header, QUANTITIES)
-            findings.doubts.append(f"{table.path}: column {quoted(header)} is not read. {advice}")
+def _columns(source: Source, findings: Findings) -> dict[int, tuple[str, float]]:
+    """The quantity of each column that has one, and the factor that the reader does not apply."""
+    columns: dict[int, tuple[str, float]] = {}
+    for at in dict.fromkeys(offer.column for offer in source.offers):
+        header = source.table.header[at]
+        place = f"{source.path}: column {quoted(header)}"
+        if volume := re.fullmatch(r"(?is)\W*volume(.*)", header):
+            quantity, factor = VOLUME, volume_unit_hm3(volume[1] or "hm3")
+        else:
+            quantity, factor = match(f"{without_unit(header)}_m3s", QUANTITIES) or "", 1.0
+        if not quantity or factor is None:
+            findings.doubts.append(f"{place} is not read. {suggest(header, QUANTITIES)}")
+        elif any(quantity == other for other, _ in columns.values()):
+            raise InputError(f"{place} gives {quantity} a second time. Keep one of them.")
+        else:
+            columns[at] = quantity, factor
     if not columns:
-        raise InputError(f"{table.path}: has none of the columns {', '.join(QUANTITIES)}. Add one.")
+        raise InputError(f"{source.path}: has no column {' or '.join(QUANTITIES)}. Add one.")
     return columns
+
+
+def _believed(tracks: list[Track], plant: Plant, quantity: str, findings: Findings) -> Readings:
+    """Join the tracks of each spelling of a plant's name, without what the plant cannot have."""
+    times_s, values, lines = (
+        np.concatenate([getattr(one, key) for one in tracks])
+        for key in ("starts_s", "values", "lines")
+    )
+    most = {VOLUME: volume_range_hm3(plant)[1], "discharge_m3s": plant.max_discharge_m3s}
+    wild = (values < 0) | (values > BEYOND_BELIEF * (most.get(quantity) or np.inf))
+    if (wild := wild | np.isinf(values)).any():
+        last = np.where(wild, lines, -1).argmax()
+        findings.doubts.append(
+            f"{tracks[0].path}, {tracks[0].row_word} {lines[last]}: {plant.name} cannot have "
+            f"{quantity} = {values[last]:g}, so it is not used ({wild.sum()} such readings). "
+            "Check the gauge and the unit."
+        )
+    order = np.lexsort([lines, times_s])
+    order = order[~(wild | np.isnan(values))[order]]
+    return Readings(times_s[order], values[order])

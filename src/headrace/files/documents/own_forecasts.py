@@ -11,7 +11,7 @@ from headrace.case.base import Floats
 from headrace.case.case import Case
 from headrace.case.ensemble import Ensemble
 from headrace.case.findings import Findings
-from headrace.case.grid import TimeGrid
+from headrace.case.grid import TimeGrid, iso_time
 from headrace.case.uncertain import PRICE, UNCERTAIN, Uncertain
 from headrace.files.documents.cascade import read_river
 from headrace.files.documents.case import SeriesFiles
@@ -22,11 +22,20 @@ from headrace.files.tables.text import TABLES, find
 from headrace.files.tables.units import Kind
 
 
-def with_own_forecasts(case: Case, records: Path, day: date, *, fill_gaps: bool) -> Case:
+def own_forecast_file(records: Path, day: date, kind: Uncertain) -> Path | None:
+    """Return the file of the user's own ensemble for a delivery day, if there is one."""
+    folder = records / "forecasts" / day.isoformat()
+    return find(folder, kind.file, TABLES, Findings()) if folder.is_dir() else None
+
+
+def with_own_forecasts(
+    case: Case, records: Path, day: date, *, fill_gaps: bool, beyond: str | None = None
+) -> Case:
     """Put the ensembles given for a delivery day in the place of the built-in ones.
 
-    Each must cover that day. Where it ends, the built-in reference goes on; the rest of today
-    follows today's own forecast, if there is one. Today's prices are known, and stay.
+    Each must cover that day. Where it ends, the built-in reference goes on, with a warning if
+    `beyond` describes it. The rest of today follows today's own forecast, if there is one.
+    Today's prices are known, and stay.
     """
     grid, files, used = case.grid, _Files(records, case.grid, fill_gaps, Findings()), []
     today = slice(0, grid.delivery_steps.start)
@@ -42,6 +51,12 @@ def with_own_forecasts(case: Case, records: Path, day: date, *, fill_gaps: bool)
                     partial(_starting_with, known)
                 )
             used.append(kind.file)
+            if beyond and found[1].stop < grid.steps:
+                ends = (iso_time(at, grid.timezone) for at in grid.edges_s[[found[1].stop, -1]])
+                files.findings.doubts.append(
+                    f"{own_forecast_file(records, day, kind)}: ends at {next(ends)}, so {beyond}. "
+                    f"Extend it to {next(ends)} to value the water better."
+                )
         case = case.with_ensembles(**{kind.name: ensemble})
     if used:
         own = f"The {' and '.join(used)} are your own forecasts instead."
@@ -58,12 +73,8 @@ class _Files:
 
     def read(self, day: date, kind: Uncertain, needed: slice) -> tuple[Ensemble, slice] | None:
         """A day's ensemble over the steps that it covers, which must include those `needed`."""
-        folder, grid, findings = (
-            self.records / "forecasts" / day.isoformat(),
-            self.grid,
-            self.findings,
-        )
-        if not folder.is_dir() or (path := find(folder, kind.file, TABLES, findings)) is None:
+        grid, findings = self.grid, self.findings
+        if (path := own_forecast_file(self.records, day, kind)) is None:
             return None
         river = read_river(self.records, Findings())
         reading = Reading(grid.timezone, 60 * grid.period_minutes, grid.start_s)
@@ -80,7 +91,7 @@ class _Files:
             last = max(last, int(np.searchsorted(grid.edges_s, stamped[0].ends_s[-1], "right")) - 1)
         covered = replace(grid, start_s=int(grid.edges_s[first]), steps=last - first)
         stepper = Stepper(covered, self.fill_gaps, findings)
-        ensemble = SeriesFiles(folder, river, covered, findings, stepper).forecast(kind)
+        ensemble = SeriesFiles(path.parent, river, covered, findings, stepper).forecast(kind)
         findings.raise_problems()
         assert ensemble is not None
         return ensemble, slice(first, last)

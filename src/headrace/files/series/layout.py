@@ -65,7 +65,7 @@ def layout_of(table: Table, names: Collection[str], findings: Findings) -> Layou
     currency = _find_words(table, _CURRENCY_NAMES)
     series = _find(table, publisher.series)
     if series is None:
-        series = _named_series_column(table)
+        series = _named_series_column(table, names)
     taken = {*times.every, member, unit, series}
     rest = [at for at, name in enumerate(table.header) if name and at not in taken]
     if series is None:
@@ -132,10 +132,12 @@ def _lists_members(table: Table, column: int) -> bool:
     return named and bool(matches(table.columns[column], f"^{REFERENCE}$").any())
 
 
-def _named_series_column(table: Table) -> int | None:
+def _named_series_column(table: Table, names: Collection[str]) -> int | None:
     """A column such as `station`, unless it is a series that happens to bear that name."""
     column = table.named(*_SERIES_NAMES)
     if column is None or not matches(table.columns[column], r"^[-\d.,]*$").all():
+        return column
+    if names and set(distinct(table.columns[column])[0]) <= set(names):
         return column
     return column if {"value", "valeur", "wert"} & set(map(fold, table.header)) else None
 

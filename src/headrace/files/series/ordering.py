@@ -26,6 +26,8 @@ class Reading:
     """An instant that the file should hold."""
     rates_per_eur: Mapping[str, float] = field(default_factory=dict)
     """By its code, how much of a foreign currency makes one euro."""
+    instants: bool = False
+    """Whether each value was read at its stamp. It then has no length, and a time may repeat."""
 
 
 class Sorter:
@@ -48,8 +50,12 @@ class Sorter:
             rows, values = rows[real], values[:, real]
         starts = stamps.instants_s(rows)
         order = np.argsort(starts, kind="stable")
-        starts, rows, values = self._once_each(starts[order], rows[order], values[:, order])
-        if stamps.ending:
+        starts, rows, values = starts[order], rows[order], values[:, order]
+        if not self._reading.instants:
+            starts, rows, values = self._once_each(starts, rows, values)
+        if self._reading.instants:
+            ends = starts
+        elif stamps.ending:
             ends = starts
             starts = infer_starts(ends, stamps.zone, self._reading.lone_s, stamps.dated)
         else:

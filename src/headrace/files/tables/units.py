@@ -109,6 +109,13 @@ _UNITS: tuple[tuple[str, Kind | None, float, float], ...] = (
     (rf"{_MILLION}|acre[- _]?f(?:ee|oo)?t|ac[-_]ft|[kt]af|gpm|mgd|{_FEET}", None, 1, 1),
     (r"(?:(?<=\bin )|(?<=\ben )|(?<=, )|(?<=_))(?:cm|feet|ft|met(?:er|re)s)", None, 1, 1),
 )
+_VOLUMES_HM3 = (
+    (rf"{_MILLION}|10\^?6 ?{_METRES}", 1.0),
+    (rf"dam\^?3|ml|(?:thousand|1,?000|10\^?3) ?{_METRES}", 1e-3),
+    (_METRES, 1e-6),
+    (r"acre[- ]?f(?:ee|oo)?t|ac[- ]ft|af", 43_560 * _CFS / 1e6),
+    (r"[kt]af", 43_560 * _CFS / 1e3),
+)
 
 _START, _END = r"(?<![^\W_])", r"(?![^\W_])"
 _ENERGY = r"(?P<size>[mk])(?:whr?|(?:ega|ilo)watt[- ]?hours?)"
@@ -172,6 +179,12 @@ def units_in(sentence: str) -> list[Unit]:
         if not re.search(r"(?<![\w./:-])(?!(?:19|20)\d\d )\d[\d.,]* ?$", plain[: one.start()])
         and not re.match(r"[)\]]? ?[:=] ?-?\d", plain[one.end() :])
     ]
+
+
+def volume_unit_hm3(spelling: str) -> float | None:
+    """How many hm³ a unit of volume holds, such as `m³` or `acre-feet`; None if it is none."""
+    plain = _plain(spelling).replace("_", " ").strip(" ()[],").removeprefix("in ")
+    return next((hm3 for pattern, hm3 in _VOLUMES_HM3 if re.fullmatch(pattern, plain)), None)
 
 
 def is_unit(cell: str) -> bool:
