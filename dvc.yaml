@@ -17,10 +17,36 @@ stages:
     params: [generated, case.period_minutes]
     outs: [data/generated]
 
+  forecast:
+    desc: Tune the forecasts with Optuna, score them on later days, and fit the model
+    cmd: headrace stage forecast
+    deps: [results/fingerprints/source, results/fingerprints/method, data/generated]
+    params:
+      - source
+      - forecasts
+      - case.day
+      - case.forecast_model
+      - case.issue_hour
+      - case.horizon_days
+      - case.period_minutes
+    outs: [results/forecast, results/forecast_metrics.json]
+
+  register_forecast:
+    desc: Register the forecast model in MLflow, and write out its champion
+    cmd: headrace stage register_forecast
+    always_changed: true
+    deps: [results/forecast]
+    params: [case.forecast_model, tracking]
+    outs: [results/forecast_champion]
+
   prepare:
     desc: Prepare the case, with members to learn from, to choose on and to prove on
     cmd: headrace stage prepare
-    deps: [results/fingerprints/source, results/fingerprints/method, data/generated]
+    deps:
+      - results/fingerprints/source
+      - results/fingerprints/method
+      - data/generated
+      - results/forecast_champion
     params:
       - source
       - held_out
@@ -54,7 +80,11 @@ stages:
   replay:
     desc: Make the history of past bids
     cmd: headrace stage replay
-    deps: [results/fingerprints/source, results/fingerprints/method, data/generated]
+    deps:
+      - results/fingerprints/source
+      - results/fingerprints/method
+      - data/generated
+      - results/forecast_champion
     params:
       - history
       - case.exchange
@@ -178,6 +208,7 @@ stages:
 
 metrics:
   - results/metrics
+  - results/forecast_metrics.json
 
 plots:
   - results/figures

@@ -48,8 +48,17 @@ case:                         # The case that is prepared from records.
                               # rounded.
   price_tick_eur_mwh: 0.01    # The prices of a bid curve are multiples of this.
   seed: 0                     # Chooses the past days that lend their errors to the members.
-  forecast_model: combined    # The model that makes the forecasts.
+  forecast_model: combined    # combined, kernel, lasso, trees or ridge; or a stored model, by its
+                              # URI or its .npz file.
   day: "2014-04-26"           # The day on which the bids for the next one are made.
+
+forecasts:                    # The tuning of the forecasts. Short records share their days between
+                              # the two spans.
+  trials: 10                  # Optuna trials; 0 keeps the default settings.
+  validation_days: 182        # The days on which the trials are compared, each forecast from what
+                              # was then known.
+  scored_days: 182            # The days after those, up to the day of the case, on which the chosen
+                              # model is scored.
 
 held_out:                     # Further members of each ensemble, drawn from records. No model
                               # learns from them.

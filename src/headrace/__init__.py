@@ -25,6 +25,7 @@ _PUBLIC = {
         "StatusResult",
     ),
     "api.train": ("train", "TrainResult"),
+    "api.forecasts": ("make_forecasts", "ForecastResult"),
     "api.backtesting": ("backtest", "BacktestResult"),
     "api.read": ("read",),
     "case.errors": ("HeadraceError", "InputError", "NoFeasiblePlanError", "OutOfTimeError"),

@@ -13,6 +13,7 @@ from headrace.api.desk import ScheduleResult as ScheduleResult
 from headrace.api.desk import SettlementResult as SettlementResult
 from headrace.api.desk import StatusResult as StatusResult
 from headrace.api.evaluation import EvaluationResult as EvaluationResult
+from headrace.api.forecasts import ForecastResult as ForecastResult
 from headrace.api.planning import PlanResult as PlanResult
 from headrace.api.train import TrainResult as TrainResult
 from headrace.case.case import Case as Case
@@ -47,6 +48,8 @@ __all__ = [
     "StatusResult",
     "train",
     "TrainResult",
+    "make_forecasts",
+    "ForecastResult",
     "backtest",
     "BacktestResult",
     "read",
@@ -299,6 +302,26 @@ def train(
     data: str | PathLike[str] | None = ...,
 ) -> TrainResult:
     """Fit a model that bids on any day after `last_day`, from the records up to that day."""
+
+def make_forecasts(
+    records: Records | str | PathLike[str],
+    first_day: date | str,
+    last_day: date | str,
+    *,
+    out: str | PathLike[str] | None = ...,
+    progress: Callable[[str, int, int], None] | None = ...,
+    issue_hour: int = ...,
+    horizon_days: int = ...,
+    period_minutes: int = ...,
+    inflow_members: int = ...,
+    price_members: int = ...,
+    generation_members: int = ...,
+    seed: int = ...,
+    forecast_model: str = ...,
+    fill_gaps: bool = ...,
+    members: int = ...,
+) -> ForecastResult:
+    """Forecast each delivery day as on the morning before, and score it against the naive way."""
 
 def backtest(
     records: Records | str | PathLike[str],

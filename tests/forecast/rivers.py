@@ -66,3 +66,13 @@ def changed_after(series, moment):
 def resampled(series, hours, offset_hours=0):
     edges_s = np.arange(series.starts_s[0] + 3600 * offset_hours, series.ends_s[-1], 3600 * hours)
     return Series.over(edges_s, series.average(edges_s))
+
+
+def assert_same(one, other):
+    assert one.situation == other.situation
+    np.testing.assert_array_equal(one.commitment_mw, other.commitment_mw)
+    for kind in ("prices", "inflows", "generation"):
+        first, second = getattr(one, kind), getattr(other, kind)
+        assert first.names == second.names
+        np.testing.assert_array_equal(first.reference, second.reference)
+        np.testing.assert_array_equal(first.members, second.members)

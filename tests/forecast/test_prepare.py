@@ -10,7 +10,15 @@ from headrace.case.series import Series
 from headrace.forecast.calendar import Calendar
 from headrace.forecast.prepare import CaseSettings, Forecaster
 from tests.builders import plant
-from tests.forecast.rivers import ZONE, changed_after, daily_records, instant, resampled, without
+from tests.forecast.rivers import (
+    ZONE,
+    assert_same,
+    changed_after,
+    daily_records,
+    instant,
+    resampled,
+    without,
+)
 from tests.forecast.steady import steady_records
 
 DAY = date(2024, 12, 18)
@@ -29,16 +37,6 @@ def each(columns, change):
 def with_inflows(change):
     records = daily_records()
     return replace(records, inflows_m3s=each(records.inflows_m3s, change))
-
-
-def assert_same(one, other):
-    assert one.situation == other.situation
-    np.testing.assert_array_equal(one.commitment_mw, other.commitment_mw)
-    for kind in ("prices", "inflows", "generation"):
-        first, second = getattr(one, kind), getattr(other, kind)
-        assert first.names == second.names
-        np.testing.assert_array_equal(first.reference, second.reference)
-        np.testing.assert_array_equal(first.members, second.members)
 
 
 def test_the_default_case_has_the_papers_size_and_says_what_is_assumed(forecaster):

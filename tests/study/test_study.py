@@ -12,12 +12,13 @@ import pandas as pd
 import pytest
 import yaml
 
+from headrace import make_forecasts
 from headrace.case.base import no_progress
 from headrace.case.errors import InputError
 from headrace.files.documents.case import load_case
 from headrace.files.documents.checkpoints import FolderCheckpoints
 from headrace.files.documents.datasets import load_times
-from headrace.study import design, layout, plan, prepare, register
+from headrace.study import design, forecast, layout, plan, prepare, register, register_forecast
 from headrace.study.loading import learning_case
 from headrace.study.params import load_params
 from headrace.surrogate.families import FAMILIES
@@ -28,7 +29,7 @@ from tests.manual import blocks, commands, headrace
 from tests.study import studies
 from tests.study.studies import MODELS, STUDY, documented, read_json, set_params, shell
 
-ALWAYS = {"check", "register", "summarise"}
+ALWAYS = {"check", "register_forecast", "register", "summarise"}
 TRAINING = {f"train@{family}" for family in FAMILIES}
 
 
@@ -118,9 +119,10 @@ def test_runs_carry_their_trials_their_figures_and_the_data_sets_hash(study):
     nested = sorted(name for name, parent in parents.items() if parent == linear.info.run_id)
     assert nested == ["linear trial 0", "linear trial 1", "linear trial 2"]
     assert found["linear trial 0"].data.params["price_variance"] == "0.95"
+    bidding = [run for name, run in found.items() if not name.startswith("forecast")]
     outs = yaml.safe_load((study / "dvc.lock").read_text())["stages"]["design"]["outs"]
     [md5] = [out["md5"] for out in outs if out["path"] == layout.DATASET.as_posix()]
-    assert {run.data.tags["dataset_dvc_md5"] for run in found.values()} == {md5}
+    assert {run.data.tags["dataset_dvc_md5"] for run in bidding} == {md5}
     assert linear.data.metrics["gain_eur"] == read_json(layout.METRICS / "linear.json")["gain_eur"]
     with open_store() as client:
         run_id = found[last].info.run_id
@@ -130,6 +132,40 @@ def test_runs_carry_their_trials_their_figures_and_the_data_sets_hash(study):
     assert set(map(int, re.findall(r"figure-(\d+)", " ".join(names)))) == set(range(2, 13))
     for words in ("Two mills", "2014-04-27", "Gain over the deterministic", "are generated"):
         assert words in description
+
+
+def test_the_case_is_prepared_with_the_registered_forecast_model(study):
+    logged = runs()["forecast for 2014-04-26"]
+    scores = read_json(layout.FORECAST / "summary.json")["scores"]
+    for key in ("mae", "crps", "coverage_80"):
+        assert logged.data.metrics[f"inflow_{key}"] == scores["inflow"][key]
+    assert runs()["forecast trial 1"].data.tags["mlflow.parentRunId"] == logged.info.run_id
+    uri, case = "models:/headrace-forecast@champion", load_case(layout.CASE)
+    found = make_forecasts(
+        layout.GENERATED, "2014-04-27", "2014-04-27", horizon_days=1, forecast_model=uri
+    )
+    prices = found.forecasts["price_eur_mwh"].tolist()
+    assert prices == case.prices.reference[12:].tolist() and not found.warnings
+    import mlflow
+
+    with open_store() as client:
+        assert "rank-histograms.png" in [
+            one.path for one in client.list_artifacts(logged.info.run_id)
+        ]
+        asked = pd.DataFrame({"records": [str(layout.GENERATED)], "day": ["2014-04-27"]})
+        assert mlflow.pyfunc.load_model(uri).predict(asked)["price_eur_mwh"].tolist() == prices
+
+
+def test_a_promoted_forecast_model_stands_against_a_new_one(copy):
+    before = layout.FORECAST_CHAMPION.read_bytes()
+    assert headrace("promote", 1, "--kind", "forecast") == 0
+    set_params(copy, case={"forecast_model": "ridge"})
+    forecast.run(no_progress)
+    register_forecast.run(no_progress)
+    assert layout.FORECAST_CHAMPION.read_bytes() == before != forecast.MODEL.read_bytes()
+    assert headrace("promote", "--release", "--kind", "forecast") == 0
+    register_forecast.run(no_progress)
+    assert layout.FORECAST_CHAMPION.read_bytes() == forecast.MODEL.read_bytes()
 
 
 def test_dvc_shows_metrics_and_plots(study):
@@ -146,6 +182,7 @@ def test_dvc_shows_metrics_and_plots(study):
         ({"frontier": {"cvar_weights": []}}, {"frontier"}),
         ({"training": {"cuts": {"trials": 2}}}, {"train@cuts"}),
         ({"families": ["linear", "cuts"]}, {"assess", "plan"}),
+        ({"forecasts": {"trials": 1}}, {"forecast"}),
         ({"history": {"days": 25}}, {"replay"}),
         ({"case": {"price_members": 32}}, {"prepare"}),
         ({"bidding": {"cvar_weight": 0.5}}, {*TRAINING, "assess", "plan"}),
@@ -199,7 +236,7 @@ def test_pulled_results_and_a_deleted_store_recover_without_a_solve(copy, dvc_re
     shell(documented(STUDY, "dvc pull"), copy)
     assert dvc_repro()[0] == ALWAYS | {"publish"}
     assert (layout.PLAN / "bids.csv").read_bytes() == bids
-    assert len(runs()) == 3 + 5 + 1
+    assert len(runs()) == 3 + 3 + 5 + 1
     assert load_model("models:/headrace@champion").card.bid_points == 7
 
 

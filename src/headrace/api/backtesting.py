@@ -10,7 +10,7 @@ from threadpoolctl import threadpool_limits
 
 from headrace.api.keywords import PathLike, keywords_of
 from headrace.api.models import load_standing_model
-from headrace.api.records import as_records
+from headrace.api.records import as_records, with_forecast_model
 from headrace.backtesting.result import Backtest
 from headrace.backtesting.run import run_backtest
 from headrace.backtesting.settings import BacktestOptions, BacktestSettings
@@ -105,8 +105,8 @@ def backtest(
     if out is not None:
         require_writable(Path(out))
         ledger = FolderLedger(Path(out))
-    loaded = as_records(records, asked.fill_gaps)
     model = None if asked.model is None else load_standing_model(asked.model)
+    loaded = with_forecast_model(as_records(records, asked.fill_gaps), asked.forecast_model)
     # The fits are small, and on a busy machine their threads wait for each other.
     with threadpool_limits(1):
         found = run_backtest(loaded, settings, ledger, progress or no_progress, model)

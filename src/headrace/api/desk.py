@@ -9,6 +9,7 @@ from pydantic import BaseModel
 
 from headrace.api.keywords import PathLike, keywords_of
 from headrace.api.planning import PlanResult, plan
+from headrace.api.records import with_forecast_model
 from headrace.case.base import Progress, no_progress
 from headrace.case.case import Case
 from headrace.case.options import InputOptions, checked, keyword_fields
@@ -186,7 +187,7 @@ def _opened(records: PathLike, model: type[M], options: dict[str, Any]) -> tuple
     """The desk, and a command's options: those given, over those of `desk.yaml`."""
     stated, own = stated_settings(Path(records)), keyword_fields(model)
     asked = checked(model, {key: one for key, one in stated.items() if key in own} | options)
-    return Desk(Path(records), stated | options), asked
+    return Desk(Path(records), stated | options, with_forecast_model), asked
 
 
 def _version(model: str | Path) -> tuple[str | Path, str]:

@@ -1,6 +1,7 @@
 """Load records, and prepare the case of one morning from them."""
 
 import datetime
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from headrace.files.documents import records as record_files
 from headrace.files.documents.case import require_case_folder, write_case
 from headrace.forecast.analogues import choose_analogues
 from headrace.forecast.history import with_history
+from headrace.forecast.models.combined import NAMES
 from headrace.forecast.prepare import Forecaster
 from headrace.forecast.reliability import reliability
 from headrace.forecast.settings import PrepareOptions
@@ -31,6 +33,17 @@ def as_records(records: Records | PathLike, fill_gaps: bool) -> Records:
     return records if isinstance(records, Records) else load_records(records, fill_gaps=fill_gaps)
 
 
+def with_forecast_model(records: Records, model: str) -> Records:
+    """The records with the stored model that `forecast_model` names, unless it is a built-in."""
+    if model in NAMES:
+        return records
+    from headrace.files.documents.forecasts import load_forecast_model
+    from headrace.tracking.registry import fetched
+
+    with fetched(model) as path:
+        return replace(records, stored_forecast=load_forecast_model(path))
+
+
 @keywords_of(PrepareOptions)
 def prepare(
     records: Records | PathLike,
@@ -47,7 +60,8 @@ def prepare(
     asked = checked(PrepareOptions, {"date": date, **options})
     if out is not None:
         require_case_folder(Path(out))
-    forecaster = Forecaster(as_records(records, asked.fill_gaps))
+    loaded = as_records(records, asked.fill_gaps)
+    forecaster = Forecaster(with_forecast_model(loaded, asked.forecast_model))
     case = with_history(
         forecaster.prepare_case(asked.day, asked.case),
         forecaster,
@@ -64,5 +78,5 @@ def prepare(
 def prepared_outline(case: Case, records: Records, out: Path, **options: Any) -> str:
     """A prepared case's size, forecast scores and analogues, as `headrace prepare` prints them."""
     asked = checked(PrepareOptions, options)
-    scores = reliability(records, asked.day, asked.case)
+    scores = reliability(with_forecast_model(records, asked.forecast_model), asked.day, asked.case)
     return prepared_lines(case, scores, choose_analogues(case), out)

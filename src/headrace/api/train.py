@@ -9,7 +9,7 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from headrace.api.keywords import PathLike, keywords_of
-from headrace.api.records import as_records
+from headrace.api.records import as_records, with_forecast_model
 from headrace.case.base import Progress, no_progress
 from headrace.case.options import checked
 from headrace.case.records import Records
@@ -89,7 +89,8 @@ def train(
         folder = folder or path.with_name(f"{path.name.removesuffix('.npz')}.days")
     if folder is not None:
         require_writable(folder)
-    loaded, shelf = as_records(records, asked.fill_gaps), FolderShelf(folder) if folder else None
+    loaded = with_forecast_model(as_records(records, asked.fill_gaps), asked.forecast_model)
+    shelf = FolderShelf(folder) if folder else None
     compute = Compute(asked.scheduler, asked.workers, progress=progress or no_progress)
     # The fits are small, and on a busy machine their threads wait for each other.
     with threadpool_limits(1):

@@ -46,6 +46,8 @@ class Records:
     """What reserve was paid. A day's prices are not known when it is bid."""
     reserve_sold_mw: Series | None = None
     """Reserve that was sold before each day's bids."""
+    stored_forecast: "StoredForecast | None" = None
+    """The model that makes their forecasts, in place of one that is fitted on the way."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,9 +68,13 @@ class StoredForecast:
 
     day: date
     """The first morning that it serves. It was fitted on what was known when that day began."""
+    card: str
+    """Its description, as JSON."""
     fits: dict[str, Arrays]
+    at_hand: Arrays
+    """The forecasts of the days before, from which members take their errors."""
 
     @cached_property
     def fingerprint(self) -> str:
-        """A hash of its whole content."""
-        return data_fingerprint(self)
+        """A hash of all that its forecasts depend on."""
+        return data_fingerprint(self.card, self.fits)

@@ -9,7 +9,18 @@ from typing import Annotated
 import typer
 
 from headrace.case.errors import HeadraceError
-from headrace.cli import backtesting, cases, desk, evaluation, planning, read, records, study, train
+from headrace.cli import (
+    backtesting,
+    cases,
+    desk,
+    evaluation,
+    forecasts,
+    planning,
+    read,
+    records,
+    study,
+    train,
+)
 from headrace.cli.flags import with_flags
 
 INTERRUPTED = 130
@@ -25,6 +36,7 @@ COMMANDS: tuple[Callable[..., None], ...] = (
     planning.plan,
     evaluation.evaluate,
     train.train,
+    forecasts.forecast,
     backtesting.backtest,
     cases.check,
     read.read,

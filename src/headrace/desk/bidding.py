@@ -130,7 +130,7 @@ def _morning(desk: Desk, asked: BidOptions, progress: Progress) -> tuple[Case, D
     case = replace(routine, forecast=lambda _: forecast).morning(day, run, deals)
     case = with_history(
         case,
-        desk.forecaster,
+        desk.forecaster(asked.forecast_model),
         day - DAY,
         settings.morning,
         days=asked.history_days,

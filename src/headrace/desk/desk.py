@@ -2,7 +2,7 @@
 
 import hashlib
 import shlex
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from datetime import date
 from functools import cached_property
@@ -18,7 +18,7 @@ from headrace.case.errors import InputError
 from headrace.case.findings import Findings
 from headrace.case.grid import TimeGrid, iso_time
 from headrace.case.options import InputOptions, keyword_fields
-from headrace.case.records import Gauges
+from headrace.case.records import Gauges, Records
 from headrace.case.series import Series
 from headrace.case.uncertain import UNCERTAIN, Uncertain
 from headrace.desk.options import DeskFile, DeskSettings
@@ -60,19 +60,28 @@ def stated_settings(folder: Path) -> dict[str, Any]:
     stated = {key: value for key, value in stated.items() if key in keyword_fields(DeskSettings)}
     if isinstance(model := stated.get("model"), str) and (folder / model).exists():
         stated["model"] = folder / model  # A scheduled job starts in any folder.
+    if isinstance(model := stated.get("forecast_model"), str) and (folder / model).is_file():
+        stated["forecast_model"] = str((folder / model).absolute())
     return stated
 
 
 class Desk:
     """What every command of the desk works on. `warnings` gathers what the user must hear."""
 
-    def __init__(self, folder: Path, given: Mapping[str, Any]) -> None:
-        """`given` are the keywords of `desk.yaml` and of the command."""
+    def __init__(
+        self, folder: Path, given: Mapping[str, Any], with_model: Callable[[Records, str], Records]
+    ) -> None:
+        """`given` are the keywords of `desk.yaml` and of the command.
+
+        `with_model` gives records the forecast model of a name, loading it if it is a stored one.
+        """
         self.folder, self.journal, self._given = folder, Journal(folder), given
         self._fill_gaps = InputOptions.model_validate(_only(given, InputOptions)).fill_gaps
         self.records = load_records(folder, fill_gaps=self._fill_gaps)
         self.zone, self.structures = self.records.timezone, Structures()
         self.findings = Findings(doubts=list(self.records.warnings))
+        self._with_model = with_model
+        self._forecasters: dict[str, Forecaster] = {}
         self._forecasts: dict[tuple[date, str], Case] = {}
 
     @property
@@ -94,10 +103,11 @@ class Desk:
         """The power of `meter.csv`."""
         return load_meter(self.folder, self.zone, self.findings)
 
-    @cached_property
-    def forecaster(self) -> Forecaster:
-        """The built-in forecasts."""
-        return Forecaster(self.records)
+    def forecaster(self, model: str) -> Forecaster:
+        """Return the forecaster of the model that `forecast_model` names."""
+        if model not in self._forecasters:
+            self._forecasters[model] = Forecaster(self._with_model(self.records, model))
+        return self._forecasters[model]
 
     def input_hashes(self) -> dict[str, str]:
         """Hash each file at the top of the records, and the user's latest forecasts."""
@@ -148,11 +158,12 @@ class Desk:
             if problems := self.staleness(day):
                 raise InputError(*problems)
             own = [kind for kind in UNCERTAIN if own_forecast_file(self.folder, day, kind)]
-            young = day - DAY < self.forecaster.first_day
+            forecaster = self.forecaster(settings.case.forecast_model)
+            young = day - DAY < forecaster.first_day
             if young and members:
                 self._require_own_forecasts(day, own)
             replaced = {f"{kind.word}_members": 0 for kind in own}
-            case = (Persistence(self.records) if young else self.forecaster).prepare_case(
+            case = (Persistence(self.records) if young else forecaster).prepare_case(
                 day - DAY, settings.morning.model_copy(update=replaced), members=members
             )
             made = f"The records are too young for a model: {PERSISTING}." if young else MODELLED
@@ -243,7 +254,7 @@ class Desk:
         if missing := [f"forecasts/{day}/{kind.file}.csv" for kind in needed if kind not in own]:
             raise InputError(
                 f"{self.folder}: the built-in forecasts need {LEAST_PAST_DAYS} past days, so they "
-                f"serve from {self.forecaster.first_day + DAY} on. Add earlier records, or your "
+                f"serve from {Forecaster(self.records).first_day + DAY} on. Add earlier records, or your "
                 f"own {' and '.join(missing)}."
             )
 

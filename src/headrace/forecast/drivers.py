@@ -61,7 +61,11 @@ class Drivers:
         """Say which drivers a morning's forecast is made without, and why."""
         return [
             f"{place}: "
-            + ("too few past days have it" if _present(table)[day] else "has no recent value")
+            + (
+                "too few past days have it"
+                if _present(table)[day]
+                else "has no value for this morning"
+            )
             + ", so the forecast is made without it."
             for place, table in (self.ahead | self.past).items()
             if place not in used

@@ -71,3 +71,9 @@ class JointModel:
     def outcomes(self, days: Ints) -> Floats:
         """Days by series by slots."""
         return np.stack([model.outcomes[days] for model in self.models], axis=1)
+
+    def delivered(self, paths: Floats) -> Floats:
+        """The delivery day's total over the series, which are the last axis but one."""
+        slots = self.calendar.slots
+        # Rounded as in a case, so that a tie is not decided by the last bit.
+        return paths[..., slots : 2 * slots].sum(axis=-2).round(4)

@@ -11,7 +11,7 @@ from headrace.case.case import Case
 from headrace.case.ensemble import Ensemble, Scenario
 from headrace.case.errors import InputError
 from headrace.case.grid import TimeGrid, iso_time
-from headrace.case.records import Records
+from headrace.case.records import Records, StoredForecast
 from headrace.case.series import Series
 from headrace.case.situation import Market, Situation
 from headrace.case.uncertain import GENERATION, INFLOW, PRICE
@@ -19,11 +19,12 @@ from headrace.forecast.calendar import DAY_S, Calendar, clock_seconds, local_day
 from headrace.forecast.imbalance import expected_costs_eur_mwh
 from headrace.forecast.knowledge import Knowledge
 from headrace.forecast.members import JointModel
-from headrace.forecast.models.combined import Tuning
+from headrace.forecast.models.combined import NAMES, Tuning
 from headrace.forecast.reserve import expected_reserve
 from headrace.forecast.rolling import Workshop
 from headrace.forecast.settings import CaseSettings
 from headrace.forecast.state import ASSUMED_STATE, steady_state
+from headrace.forecast.stored import ForecastCard, Layout
 from headrace.forecast.suite import Models, build_models
 from headrace.forecast.supply import MOST_STALE_DAYS
 
@@ -48,6 +49,10 @@ class Forecaster:
     def __init__(self, records: Records, at_hand: dict[str, Floats] | None = None) -> None:
         self.records = records
         self.at_hand = _AT_HAND.setdefault(records, {}) if at_hand is None else at_hand
+        self._card = None
+        if records.stored_forecast:
+            self._card = ForecastCard.of(records.stored_forecast)
+            self.at_hand.update(records.stored_forecast.at_hand)
         cascade, zone = records.cascade, records.timezone
         self._prices = _present({PRICES: records.prices_eur_mwh})[PRICES]
         self._inflows = _columns("inflows.csv", cascade.plant_names, records.inflows_m3s)
@@ -60,6 +65,7 @@ class Forecaster:
             local_day(self._prices.ends_s[-1], zone) - timedelta(days=1),
             *(local_day(one.ends_s[-1], zone) for one in supplies),
         )
+        self._knowledge: dict[tuple[int, int], Knowledge] = {}
         self._models: dict[tuple[int, int, int, str], Models] = {}
 
     def prepare_case(self, day: date, settings: CaseSettings, *, members: bool = True) -> Case:
@@ -68,7 +74,9 @@ class Forecaster:
         situation = self._clock(day, settings)
         grid, models = TimeGrid.of(situation), self.models(settings)
         position = models.prices.calendar.position(day)
-        warnings = self._check_freshness(models, position, settings) + models.driver_notes(position)
+        warnings = self._check_freshness(models, position, settings) + self.notes(
+            settings, position
+        )
 
         def ensemble(model: JointModel, key: str) -> Ensemble:
             count = getattr(settings, key) if members else 0
@@ -135,16 +143,47 @@ class Forecaster:
         slot_minutes = gcd(settings.period_minutes, 60)
         key = settings.issue_hour, settings.horizon_days, slot_minutes, settings.forecast_model
         if key not in self._models:
-            self._models[key] = self.build(settings, settings.forecast_model, Tuning())
+            card, name = self._card, settings.forecast_model
+            if card is None and name not in NAMES:
+                raise InputError(f"forecast_model: {name} is not loaded. Use `headrace.prepare`.")
+            if card is None:
+                self._models[key] = self.build(settings, name, Tuning())
+            else:
+                card.require_suits(self.records, self.first_day)
+                suits = card.layout == Layout.of(self.records, settings)
+                stored = self.records.stored_forecast if suits else None
+                self._models[key] = self.build(settings, card.name, card.tuning, stored)
         return self._models[key]
 
-    def build(self, settings: CaseSettings, name: str, tuning: Tuning) -> Models:
+    def build(
+        self,
+        settings: CaseSettings,
+        name: str,
+        tuning: Tuning,
+        stored: StoredForecast | None = None,
+    ) -> Models:
         """New models of any name and tuning, for the clock of the settings."""
-        mornings, horizon_days = (self.last_day - self._origin).days + 1, settings.horizon_days
-        hours = Calendar(self.records.timezone, self._origin, mornings + horizon_days + 1)
-        knowledge = Knowledge(self.records, hours, settings.issue_hour, horizon_days, mornings)
-        workshop, slot_minutes = Workshop(knowledge, self.at_hand), gcd(settings.period_minutes, 60)
+        workshop = Workshop(self.knowledge(settings), self.at_hand, stored)
+        slot_minutes = gcd(settings.period_minutes, 60)
         return build_models(workshop, self._inflows, self._generation, slot_minutes, name, tuning)
+
+    def knowledge(self, settings: CaseSettings) -> Knowledge:
+        """What each morning knew, on the clock of the settings."""
+        key = issue_hour, horizon_days = settings.issue_hour, settings.horizon_days
+        if key not in self._knowledge:
+            mornings = (self.last_day - self._origin).days + 1
+            hours = Calendar(self.records.timezone, self._origin, mornings + horizon_days + 1)
+            self._knowledge[key] = Knowledge(
+                self.records, hours, issue_hour, horizon_days, mornings
+            )
+        return self._knowledge[key]
+
+    def notes(self, settings: CaseSettings, position: int) -> list[str]:
+        """Say which drivers a morning's forecast lacks, and any doubt about a stored model."""
+        models = self.models(settings)
+        day = models.prices.calendar.day(position)
+        doubts = self._card.notes(self.records, settings, day) if self._card else []
+        return [*doubts, *models.driver_notes(position)]
 
     def _clock(self, day: date, settings: CaseSettings) -> Situation:
         """The situation, still without the state of any asset."""

@@ -37,7 +37,7 @@ class PriceModel:
         table = knowledge.prices(slot_minutes)
         self.outcomes = paths_ahead(table, knowledge.horizon_days)
         self.known_s = knowledge.price_paths_known_s()
-        self.complete = np.isfinite(self.outcomes).all(axis=1)
+        self.complete = np.isfinite(self.outcomes.sum(axis=1))
         self._workshop, self._horizon_days = workshop, knowledge.horizon_days
         self._filled = pd.DataFrame(table).ffill().bfill().to_numpy()
         self._hourly = self._by_hour(self._filled)

@@ -12,7 +12,7 @@ from headrace.case.base import Floats
 from headrace.case.records import Records
 from headrace.forecast.members import JointModel
 from headrace.forecast.prepare import Forecaster
-from headrace.forecast.scores import crps, ranks
+from headrace.forecast.scores import central_80, crps, ranks
 from headrace.forecast.settings import CaseSettings
 
 # Climatology is the past days within this many days of the same time of year.
@@ -65,13 +65,7 @@ def reliability(
 
 
 def _trials(model: JointModel, today: int, days: int, count: int, seed: int) -> Iterator[Trial]:
-    slots = model.calendar.slots
     rng = np.random.default_rng(seed)
-
-    def delivered(paths: Floats) -> Floats:
-        # Rounded as in a case, so that a tie is not decided by the last bit.
-        return paths[..., slots : 2 * slots].sum(axis=-2).round(4)
-
     for day in model.settled_days(today)[::-1][:days]:
         past = model.draw_days(day, count, seed)
         if not 0 < count == len(past):
@@ -81,8 +75,9 @@ def _trials(model: JointModel, today: int, days: int, count: int, seed: int) -> 
         # The same number as there are members, since a small ensemble scores worse by itself.
         seasonal = settled[np.argsort(np.maximum(apart, SEASON_DAYS), kind="stable")[:count]]
         paths = model.reference(day), model.members(day, past), model.outcomes(seasonal)
-        reference, members, climatology = map(delivered, paths)
-        yield Trial(reference, members, climatology, delivered(model.outcomes(np.array([day]))[0]))
+        reference, members, climatology = map(model.delivered, paths)
+        outcome = model.delivered(model.outcomes(np.array([day]))[0])
+        yield Trial(reference, members, climatology, outcome)
 
 
 def _rank_shares(trials: list[Trial], seed: int) -> Floats:
@@ -93,11 +88,10 @@ def _rank_shares(trials: list[Trial], seed: int) -> Floats:
 
 def _scores(trial: Trial) -> list[float]:
     """In the order of `SCORE_COLUMNS`."""
-    # Weibull's positions: an outcome drawn like the members lies between these 80 % of the time.
-    low, high = np.quantile(trial.members, [0.1, 0.9], axis=0, method="weibull")
+    low, high = central_80(trial.members)
     return [
         crps(trial.members, trial.outcome).mean(),
         crps(trial.climatology, trial.outcome).mean(),
         np.abs(trial.reference - trial.outcome).mean(),
-        np.mean((low <= trial.outcome) & (trial.outcome <= high)),
+        ((low <= trial.outcome) & (trial.outcome <= high)).mean(),
     ]

@@ -65,8 +65,10 @@ class Rolling:
     problem: Problem
     learners: Mapping[Learner, float]
     workshop: Workshop
-    _fits: dict[tuple[int, str], Arrays | None] = field(default_factory=dict)
-    _blocks: dict[int, Floats] = field(default_factory=dict)
+    made: dict[str, Floats] = field(default_factory=dict, init=False)
+    """The forecasts at hand that this model has used."""
+    _fits: dict[tuple[int, str], Arrays | None] = field(default_factory=dict, init=False)
+    _blocks: dict[int, Floats] = field(default_factory=dict, init=False)
 
     @cached_property
     def complete(self) -> Flags:
@@ -76,13 +78,14 @@ class Rolling:
 
     def predict(self, days: Ints) -> Floats:
         """What was predicted on each of these mornings, by the fits in use at the time."""
-        firsts = self._last_refit(days, BLOCK_DAYS)
+        frozen = self.workshop.frozen_from
+        firsts = days - np.where(days < frozen, days, days - frozen) % BLOCK_DAYS
         rows = [self._block(first)[day - first] for day, first in zip(days, firsts, strict=True)]
         return np.reshape(rows, (len(days), self.problem.targets.shape[1]))
 
     def drivers_used(self, day: int) -> set[str]:
         """The drivers that a morning had, and that some learner had seen enough of."""
-        fitted = ((one, self._fit_day(one, day)) for one in self.learners)
+        fitted = ((one, self._fit_day(one, day)) for one in self._active(day))
         known = {name for one, at in fitted for name in self._learnable(one, at)}
         return {name for name in known if self.problem.drivers[name].present[day]}
 
@@ -90,14 +93,18 @@ class Rolling:
         """Fit every learner on what was known when a day began, with all drivers and with none."""
         fits = {
             self._label(learner, drivers): self._fit(learner, day, drivers)
-            for learner in self.learners
+            for learner in self._active(day)
             for drivers in (self._learnable(learner, day), ())
         }
         return {label: fit for label, fit in fits.items() if fit}
 
-    def _last_refit(self, days: Ints, every: int) -> Ints:
-        frozen = self.workshop.frozen_from
-        return np.where(days < frozen, days - days % every, days - (days - frozen) % every)
+    def _active(self, day: int) -> dict[Learner, float]:
+        """All but the first learner join only once the records have seen two of their refits."""
+        shop, (first, *others) = self.workshop, self.learners
+        stored = shop.stored.fits if shop.stored and day >= shop.frozen_from else {}
+        age = min(day, shop.frozen_from)
+        joined = [k for k in others if age >= 2 * k.refit_days or self._label(k, ()) in stored]
+        return {learner: self.learners[learner] for learner in (first, *joined)}
 
     def _fit_day(self, learner: Learner, day: int) -> int:
         if day >= self.workshop.frozen_from:
@@ -107,35 +114,23 @@ class Rolling:
 
     def _block(self, first: int) -> Floats:
         if first not in self._blocks:
-            shop, frozen = self.workshop, self.workshop.frozen_from
-            end = min(
-                first + BLOCK_DAYS, shop.knowledge.mornings, frozen if first < frozen else 1e9
-            )
-            key = data_fingerprint(
-                (self.problem.name, tuple(self.problem.drivers), self.learners, int(first)),
-                shop.knowledge.fingerprint(int(end) - 1),
-                (code_fingerprint("forecast"), self._stored_fingerprint if first >= frozen else ""),
-            )
-            if key not in shop.at_hand:
-                shop.at_hand[key] = self._forecast(np.arange(first, int(end)))
-            self._blocks[first] = shop.at_hand[key]
+            frozen, end = self.workshop.frozen_from, self.workshop.knowledge.mornings
+            days = np.arange(first, min(first + BLOCK_DAYS, end, frozen if first < frozen else end))
+            weights = self._active(first)
+            total = sum(weight * self._at_hand(one, days) for one, weight in weights.items())
+            self._blocks[first] = np.divide(total, sum(weights.values()))
         return self._blocks[first]
 
-    @cached_property
-    def _stored_fingerprint(self) -> str:
-        stored = self.workshop.stored
-        return stored.fingerprint if stored else ""
-
-    def _forecast(self, days: Ints) -> Floats:
-        total, weights = np.zeros((len(days), self.problem.targets.shape[1])), 0.0
-        for learner, weight in self.learners.items():
-            # A costly learner joins a combination only once the records are long enough for it.
-            young = days[0] < 2 * learner.refit_days and days[0] < self.workshop.frozen_from
-            if weights and young:
-                continue
-            total += weight * self._predict_with(learner, days)
-            weights += weight
-        return total / weights
+    def _at_hand(self, learner: Learner, days: Ints) -> Floats:
+        shop = self.workshop
+        stored = shop.stored.fingerprint if shop.stored and days[0] >= shop.frozen_from else None
+        key = data_fingerprint(
+            (self.problem.name, tuple(self.problem.drivers), learner, days[0]),
+            (shop.knowledge.fingerprint(days[-1]), code_fingerprint("forecast"), stored),
+        )
+        if key not in shop.at_hand:
+            shop.at_hand[key] = self._predict_with(learner, days)
+        return self.made.setdefault(key, shop.at_hand[key])
 
     def _predict_with(self, learner: Learner, days: Ints) -> Floats:
         problem, fit_day = self.problem, self._fit_day(learner, days[0])

@@ -14,6 +14,13 @@ def crps(members: Floats, outcome: Floats) -> Floats:
     return np.abs(members - outcome).mean(axis=0) - half_spread
 
 
+def central_80(members: Floats) -> tuple[Floats, Floats]:
+    """The bounds between which an outcome drawn like the members lies 80 % of the time."""
+    # Weibull's positions make that exact for any number of members.
+    low, high = np.quantile(members, [0.1, 0.9], axis=0, method="weibull")
+    return low, high
+
+
 def mean_crps_by_size(members: Floats, outcome: Floats) -> Floats:
     """The mean score of the first member, of the first two, and so on."""
     sizes = np.arange(1, len(members) + 1)

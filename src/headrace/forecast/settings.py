@@ -4,7 +4,8 @@ A field of `CaseSettings` is a flag and a keyword of `prepare` and `backtest`, a
 `params.yaml`.
 """
 
-from typing import Annotated, Any, Literal, Self
+import re
+from typing import Annotated, Any, Self
 
 from pydantic import (
     Field,
@@ -12,12 +13,14 @@ from pydantic import (
     NonNegativeInt,
     PositiveFloat,
     PositiveInt,
+    field_validator,
     model_validator,
 )
 
 from headrace.case.base import Frozen
 from headrace.case.options import Day, Flag, InputOptions, part_of
 from headrace.case.situation import OrderSettings, ReserveSettings
+from headrace.forecast.models.combined import COMBINED, NAMES
 
 Hour = Annotated[int, Field(ge=0, le=23)]
 
@@ -59,8 +62,19 @@ class CaseSettings(ReserveSettings, OrderSettings):
     """The prices of a bid curve are multiples of this."""
     seed: NonNegativeInt = 0
     """Chooses the past days that lend their errors to the members."""
-    forecast_model: Literal["combined", "kernel", "lasso", "trees", "ridge"] = "combined"
-    """The model that makes the forecasts."""
+    forecast_model: Annotated[str, Flag("NAME|URI")] = COMBINED
+    """combined, kernel, lasso, trees or ridge; or a stored model, by its URI or its .npz file."""
+
+    @field_validator("forecast_model", mode="before")
+    @classmethod
+    def _a_name_or_a_place(cls, given: object) -> str:
+        text = str(given)
+        if text not in NAMES and not re.search(r"[/\\]|\.npz$", text):
+            raise ValueError(
+                f"{text!r} is no model; choose among {', '.join(NAMES)}, or give a stored one, "
+                "such as models:/headrace-forecast@champion"
+            )
+        return text
 
     @model_validator(mode="after")
     def _a_clock(self) -> Self:
@@ -115,6 +129,30 @@ class PrepareOptions(MorningOptions):
 
     day: Day = Field(validation_alias="date")
     """The day of bidding, such as 2014-04-26."""
+
+
+_OF_FORECASTS = ("issue_hour", "horizon_days", "period_minutes", "seed", "forecast_model")
+
+
+class ForecastOptions(MorningOptions):
+    """The options of `forecast`."""
+
+    withheld = tuple(
+        name
+        for name in MorningOptions.model_fields
+        if name not in (*_OF_FORECASTS, "fill_gaps") and not name.endswith("members")
+    )
+
+    first_day: Annotated[Day, Flag(name="--from")]
+    """The first delivery day, such as 2017-01-01."""
+    last_day: Annotated[Day, Flag(name="--to")]
+    """The last delivery day."""
+
+    @model_validator(mode="after")
+    def _some_days(self) -> Self:
+        if self.last_day < self.first_day:
+            raise ValueError(f"the last day, {self.last_day}, is before the first; swap them")
+        return self
 
 
 def _count(value: object) -> int | None:

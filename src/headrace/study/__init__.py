@@ -1,6 +1,7 @@
 """The stages of `dvc.yaml`, one a file. Each reads, calls and writes, in the study's folder."""
 
 NAMES = (
-    *("check", "generate", "prepare", "replay", "design", "train"),
+    *("check", "generate", "forecast", "register_forecast"),
+    *("prepare", "replay", "design", "train"),
     *("register", "assess", "frontier", "plan", "publish", "summarise"),
 )

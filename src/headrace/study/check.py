@@ -97,6 +97,7 @@ def _source_files(source: Source) -> list[Path]:
 
 def _named_files(folder: Path, sources: Sources) -> list[Path]:
     groups = [(sources.prices,), *sources.inflows.values(), *sources.generation.values()]
+    groups += [*sources.drivers_ahead.values(), *sources.drivers_past.values()]
     names = (name for group in groups for origin in group if origin for name in origin.files)
     # Only `*` is a wildcard: brackets are common in the names of downloads.
     patterns = ("*".join(map(glob.escape, name.replace("\\", "/").split("*"))) for name in names)

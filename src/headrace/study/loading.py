@@ -10,6 +10,7 @@ from headrace.case.case import Case
 from headrace.case.errors import InputError
 from headrace.files.documents.case import load_case
 from headrace.files.documents.checkpoints import FolderCheckpoints
+from headrace.files.documents.forecasts import load_forecast_model
 from headrace.files.documents.records import load_records
 from headrace.forecast.prepare import Forecaster
 from headrace.planner.comparison import Sample
@@ -28,9 +29,12 @@ def with_history_notes(case: Case) -> Case:
     return case.with_situation(note=" ".join(filter(None, notes)) or None)
 
 
-def forecaster_for(params: Params) -> Forecaster:
-    """Return the forecaster of the study's records, if they reach its day."""
-    forecaster = Forecaster(load_records(Path(params.source.records or layout.GENERATED)))
+def forecaster_for(params: Params, *, champion: bool = True) -> Forecaster:
+    """Return the forecaster of the study's records, with the champion among forecast models."""
+    records = load_records(Path(params.source.records or layout.GENERATED))
+    if champion and layout.FORECAST_CHAMPION.is_file():
+        records = replace(records, stored_forecast=load_forecast_model(layout.FORECAST_CHAMPION))
+    forecaster = Forecaster(records)
     try:
         forecaster.require_day(params.case.day)
     except InputError as error:

@@ -17,6 +17,7 @@ from headrace.case.base import Frozen
 from headrace.case.options import with_default
 from headrace.files.documents.yaml_file import load_yaml
 from headrace.forecast.settings import CaseSettings
+from headrace.forecast.training import ForecastSearch
 from headrace.planner import options as planning
 from headrace.planner.options import Machines, Options, Sending, Share
 from headrace.planner.training import Training
@@ -157,6 +158,7 @@ class Params(Frozen):
     source: Source = Source()
     generated: Generated = Generated()
     case: Morning = Morning(quantity_tick_mw=0.1)
+    forecasts: ForecastSearch = ForecastSearch()
     held_out: HeldOut = HeldOut()
     history: Past = Past()
     design: Design = Design()

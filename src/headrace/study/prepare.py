@@ -45,7 +45,7 @@ def run(progress: Progress) -> None:
         sets = _drawn(forecaster, morning, params.held_out)
         observed = _observed(records, sets[0].grid, morning)
         if len((scored := reliability(records, morning.day, morning.settings)).scores):
-            figures["rank-histograms"] = inputs.rank_histograms(scored)
+            figures["rank-histograms"] = inputs.rank_histograms(scored.ranks, scored.scores)
     learning, *held_out = sets
     figures["figure-02-ensembles"] = inputs.ensembles(learning, observed)
     write_case(learning, layout.CASE)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from headrace.tracking import flavour
+from headrace.tracking import flavour, forecast_flavour
 
 
 class Column(NamedTuple):
@@ -42,4 +42,17 @@ SURROGATE = Kind(
     save=flavour.save_surrogate,
 )
 
-KINDS = {"surrogate": SURROGATE}
+FORECAST = Kind(
+    suffix="-forecast",
+    description="Forecasts of prices, inflows and generation.",
+    columns=(
+        Column("model", "Model"),
+        Column("day", "From"),
+        Column("price_mae", "Price MAE", ".2f"),
+        Column("inflow_mae", "Inflow MAE", ".1f"),
+        Column("skill", "Skill", ".3f"),
+    ),
+    save=forecast_flavour.save_forecast,
+)
+
+KINDS = {"surrogate": SURROGATE, "forecast": FORECAST}

@@ -1,6 +1,6 @@
 """The models that can be chosen by name, and the combination of three that is the default."""
 
-from typing import Annotated
+from typing import Annotated, Literal, get_args
 
 from pydantic import Field, PositiveFloat
 
@@ -10,8 +10,10 @@ from headrace.forecast.models.lasso import Lasso
 from headrace.forecast.models.learner import Learner
 from headrace.forecast.models.trees import BoostedTrees
 
+Name = Literal["combined", "kernel", "lasso", "trees", "ridge"]
+NAMES: tuple[str, ...] = get_args(Name)
 COMBINED, RIDGE = "combined", "ridge"
-NAMES = (COMBINED, Kernel.name, Lasso.name, BoostedTrees.name, RIDGE)
+TUNABLE = (COMBINED, Kernel.name, Lasso.name)
 Weight = Annotated[float, Field(ge=0, le=0.5)]
 
 

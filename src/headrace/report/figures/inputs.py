@@ -12,7 +12,6 @@ from headrace.case.base import Floats
 from headrace.case.case import Case
 from headrace.case.grid import TimeGrid, local_times
 from headrace.forecast.analogues import Analogues
-from headrace.forecast.reliability import Reliability
 from headrace.report.figures.canvas import BLUE, GREEN, GREY, RED, legend, local_time, panels
 
 
@@ -36,19 +35,18 @@ def ensembles(case: Case, observed: pd.DataFrame | None) -> Figure:
     return figure
 
 
-def rank_histograms(reliability: Reliability) -> Figure:
+def rank_histograms(shares: pd.DataFrame, scores: pd.DataFrame) -> Figure:
     """Draw where past outcomes fell among the members."""
-    scores = reliability.scores
+    scores = scores[scores["variable"].isin(shares["variable"])]
     figure, axes = panels("Rank histograms: flat if the members are reliable", len(scores))
     for one, row in zip(axes, scores.itertuples(), strict=True):
-        ranks = reliability.ranks[reliability.ranks["variable"] == row.variable]
+        ranks = shares[shares["variable"] == row.variable]
         one.bar(ranks["rank"], 100 * ranks["share"], color=BLUE)
         one.axhline(100 / len(ranks), color="black", linestyle="--", linewidth=1)
         one.set(xlabel="Members below the outcome", ylabel="Share of outcomes (%)")
         one.locator_params(axis="x", integer=True)
         one.set_title(
-            f"{row.variable}, {row.days} days: CRPS {row.crps:.1f} {row.unit}, "
-            f"climatology {row.climatology_crps:.1f}",
+            f"{row.variable}, {row.days} days: CRPS {row.crps:.1f} {row.unit}",
             fontsize=10,
         )
     return figure
