@@ -119,6 +119,11 @@ class StatusResult:
         return self._status.days.copy()
 
     @property
+    def shadow(self) -> pd.DataFrame:
+        """Each recorded day that a model bid, with its gain over the shadow deterministic bids."""
+        return self._status.shadow.copy()
+
+    @property
     def errors(self) -> pd.DataFrame:
         """How far the forecasts of the last days were off."""
         return self._status.errors.copy()

@@ -16,9 +16,11 @@ from headrace.case.options import part_of
 from headrace.case.plan import Plan
 from headrace.desk.desk import LONGEST_PAUSE, Desk
 from headrace.desk.options import BidOptions
+from headrace.desk.shadow import SHADOW_BIDS
 from headrace.files.documents.case import OPTIONAL_CASE_FILES, case_files
 from headrace.files.documents.journal import Bidding, Checkpoint, DayRecord
-from headrace.files.documents.plans import OPTIONAL_PLAN_FILES, plan_files
+from headrace.files.documents.plans import OPTIONAL_PLAN_FILES, plan_files, tidy
+from headrace.files.writing.spreadsheets import csv_text
 from headrace.forecast.history import with_history
 from headrace.operation.routine import DAY
 from headrace.planner import methods
@@ -64,7 +66,8 @@ def bid(desk: Desk, asked: BidOptions, planning: Planning, progress: Progress) -
     with desk.journal.locked():
         _replaceable(desk, day, float("inf"))
         bidding = record.bidding.model_copy(update={"model": model})
-        return _write(desk, record.model_copy(update={"bidding": bidding}), plan)
+        shadow = {SHADOW_BIDS: csv_text(tidy(first.bids_frame()))} if model else {}
+        return _write(desk, record.model_copy(update={"bidding": bidding}), plan, **shadow)
 
 
 def _deadline_s(desk: Desk, asked: BidOptions) -> float:
@@ -174,10 +177,10 @@ def _standing_in(plan: Plan, asked: BidOptions, why: str) -> Plan:
     return replace(plan, method=asked.method, fell_back=True, warnings=(*plan.warnings, warning))
 
 
-def _write(desk: Desk, record: DayRecord, plan: Plan) -> Plan:
-    files = plan_files(plan) | {"report.html": plan_page(plan).html()}
+def _write(desk: Desk, record: DayRecord, plan: Plan, **more: str) -> Plan:
+    files = plan_files(plan) | {"report.html": plan_page(plan).html()} | more
     files |= {f"case/{name}": text for name, text in case_files(plan.case).items()}
-    stale = [*OPTIONAL_PLAN_FILES, *(f"case/{name}" for name in OPTIONAL_CASE_FILES)]
+    stale = [SHADOW_BIDS, *OPTIONAL_PLAN_FILES, *(f"case/{name}" for name in OPTIONAL_CASE_FILES)]
     bidding = record.bidding.model_copy(update={"fell_back": plan.fell_back})
     desk.journal.put(record.model_copy(update={"bidding": bidding}), files, stale)
     return plan

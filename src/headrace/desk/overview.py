@@ -1,4 +1,4 @@
-"""Find how a desk stands, from its journal and its records. Nothing is solved."""
+"""Find how a desk stands, from its journal and its records."""
 
 import json
 import time
@@ -15,6 +15,7 @@ from headrace.case.names import unshield
 from headrace.desk.desk import Desk
 from headrace.desk.scheduling import position_frame
 from headrace.desk.settling import inputs_hash, obstacle
+from headrace.desk.shadow import shadow_days
 from headrace.files.documents.journal import DayRecord
 from headrace.forecast.calendar import DAY_S, clock_seconds, local_day
 from headrace.operation.gauges import far_apart, volume_range_hm3
@@ -49,6 +50,7 @@ def status(desk: Desk) -> Status:
         volumes=volumes,
         gauges=gauges,
         days=_with_running_result(desk.journal.write_days()),
+        shadow=shadow_days(desk, records),
         errors=pd.DataFrame([_errors(desk, record) for record in records[-ERROR_DAYS:]]),
         warnings=tuple(
             dict.fromkeys(

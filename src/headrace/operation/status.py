@@ -45,6 +45,9 @@ class Status:
     days: pd.DataFrame
     """The rows of the journal's `days.csv`, and `running_eur`: all revenue so far, plus the worth
     of the water held (`held_eur`)."""
+    shadow: pd.DataFrame
+    """A row for each recorded day that a model bid: `day, model`, its `gain_eur` over the shadow
+    deterministic bids, their `shadow_sales_eur`, and all gains so far, `running_eur`."""
     errors: pd.DataFrame
     """A row for each of the last days that were bid: `day, price_error_eur_mwh` (mean absolute),
     `inflow_forecast_m3s, inflow_m3s`. NaN while the outcome is not recorded."""

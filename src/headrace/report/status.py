@@ -6,6 +6,7 @@ import pandas as pd
 from headrace.operation.status import Status, Step
 from headrace.report import status_sections, words
 from headrace.report.page import Page, Task
+from headrace.report.shadow import gain_answer, retraining_answer
 from headrace.report.terminal import answer_lines, labelled, note_lines, wrapped
 from headrace.report.words import Answer, counted, eur, hm3, number
 
@@ -57,6 +58,8 @@ def _answers(status: Status) -> dict[str, Answer]:
         "Position": _position(status.position),
         "Water": _water(status.reservoirs),
         "Result": _result(status.days),
+        "Model": gain_answer(status.shadow),
+        "Retrain": retraining_answer(status.shadow),
         "Forecasts": _forecasts(status.errors),
     }
     return {label: answer for label, answer in found.items() if answer}

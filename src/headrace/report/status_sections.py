@@ -10,6 +10,7 @@ from headrace.report import charts, words
 from headrace.report.charts import BLUE, GREEN, GREY, INK, ORANGE, RED, Spec, axis, chart, values
 from headrace.report.market import power_chart
 from headrace.report.page import Block, Chart, Section, Table
+from headrace.report.shadow import shadow_sections
 
 _MOMENT = "%a %d %b %H:%M"
 
@@ -21,6 +22,7 @@ def sections(status: Status) -> list[Section]:
         _schedule(status),
         _reservoirs(status),
         _result(status.days),
+        *shadow_sections(status.shadow),
         _errors(status.errors),
     ]
 
