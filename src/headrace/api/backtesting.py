@@ -21,6 +21,7 @@ from headrace.case.records import Records
 from headrace.files.documents.backtests import FolderLedger, backtest_files, method_totals
 from headrace.files.documents.plans import tidy
 from headrace.files.writing.atomic import require_writable, write_folder
+from headrace.recourse.compute import Compute
 from headrace.report.backtest import backtest_html
 from headrace.report.records import backtest_lines
 
@@ -109,7 +110,14 @@ def backtest(
     loaded = with_forecast_model(as_records(records, asked.fill_gaps), asked.forecast_model)
     # The fits are small, and on a busy machine their threads wait for each other.
     with threadpool_limits(1):
-        found = run_backtest(loaded, settings, ledger, progress or no_progress, model)
+        found = run_backtest(
+            loaded,
+            settings,
+            ledger,
+            progress or no_progress,
+            model,
+            Compute(asked.scheduler, asked.workers),
+        )
     result = BacktestResult(found, settings)
     if out is not None:
         result.write(out)

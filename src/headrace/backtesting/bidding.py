@@ -1,6 +1,5 @@
 """The bids of each method, from a case that holds what it may know."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 from headrace.backtesting.result import CHAMPION
@@ -8,6 +7,7 @@ from headrace.backtesting.settings import BacktestSettings
 from headrace.case.base import Floats
 from headrace.case.bids import Bids
 from headrace.case.case import Case
+from headrace.dispatch.coarse import coarse_case
 from headrace.dispatch.compiled import Structures
 from headrace.operation.running import operate
 from headrace.planner.curves import Knots, on_ticks
@@ -31,9 +31,7 @@ class Bidder:
     structures: Structures
     model: StandingModel | None = None
 
-    def bid(
-        self, method: str, case: Case, analogues_mw: Callable[[], Floats | None]
-    ) -> tuple[Bids, bool]:
+    def bid(self, method: str, case: Case, analogues_mw: Floats | None) -> tuple[Bids, bool]:
         """Return the bids, and whether deterministic ones took the place of the method's."""
         if method == "pass_through":
             return self._passing(case), False
@@ -42,7 +40,7 @@ class Bidder:
             result = plan(case, "surrogate", options, self.model, structures=self.structures)
             return result.bids, result.fell_back
         if method == "linear":
-            return self._linear(case, analogues_mw()), False
+            return self._linear(case, analogues_mw), False
         kind: Method = "surrogate" if method in ("fixed", "curves") else "deterministic"
         options = self._options(self.settings.bid_points if method == "curves" else 1)
         result = plan(case, kind, options, structures=self.structures)
@@ -61,10 +59,12 @@ class Bidder:
         options = self._options(1)
         effort, seed = options.effort(), options.seed
         case = decide_reserve(case, options, structures=self.structures).case
+        # A step a period solves ten times as fast, and errs far less than a linear model does.
+        coarse = coarse_case(case)
         if candidates_mw is None:
-            candidates_mw = foresight_candidates(case, CANDIDATES_WITHOUT_HISTORY, effort, seed)
+            candidates_mw = foresight_candidates(coarse, CANDIDATES_WITHOUT_HISTORY, effort, seed)
         design = make_design(case, candidates_mw, self.settings.design_size, seed)
-        dataset, _ = solve_design(case, candidates_mw, design, effort, Compute())
+        dataset, _ = solve_design(coarse, candidates_mw, design, effort, Compute())
         surrogate = LinearFitter(case, candidates_mw).fit(dataset.usable())
         planner = Planner(case, options, structures=self.structures)
         return planner.solve_with(surrogate.pieces(case), Knots.of(case, 1)).settled.bids

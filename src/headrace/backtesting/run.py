@@ -1,37 +1,38 @@
 """The loop over stretches, days and methods, and the tables that it gives."""
 
 from collections import Counter
-from collections.abc import Callable
 from datetime import date
-from functools import cached_property, lru_cache, partial
+from functools import cached_property, lru_cache
+from itertools import product, zip_longest
 
+import numpy as np
 import pandas as pd
 from pydantic import ValidationError
 
-from headrace.backtesting.bidding import Bidder
 from headrace.backtesting.ledger import Entry, Ledger, Offer, inputs_key
 from headrace.backtesting.remarks import notes, warnings
-from headrace.backtesting.result import BASELINE, CHAMPION, Backtest
+from headrace.backtesting.result import CHAMPION, Backtest
 from headrace.backtesting.settings import BacktestSettings
-from headrace.backtesting.stretch import Stretch
+from headrace.backtesting.shift import Shift, outcomes_between
 from headrace.case.base import Floats, Ints, Progress, no_progress
 from headrace.case.case import Case
 from headrace.case.errors import InputError
 from headrace.case.fingerprint import data_fingerprint
 from headrace.case.grid import TimeGrid, local_times
 from headrace.case.records import History, Records
-from headrace.dispatch.compiled import Structures
 from headrace.forecast.analogues import choose_analogues
 from headrace.forecast.calendar import clock_seconds
 from headrace.forecast.history import history_for, with_known_history
 from headrace.forecast.prepare import Forecaster
 from headrace.operation.knowledge import Truth
-from headrace.operation.routine import DAY, Routine
+from headrace.operation.routine import DAY
+from headrace.recourse.compute import Compute
 from headrace.standing.model import StandingModel
 
-# Compiled models are kept up to about 100 MB: on hourly steps, those of every month.
-MOST_NONZEROS = 2_000_000
+LABEL = "Backtesting"
 WITH_MEMBERS = {"linear", "fixed", "curves"}
+# Stretches are run side by side, this many at a time: each holds three forecasts in memory.
+STRETCHES_AT_ONCE = 12
 
 
 def run_backtest(
@@ -40,22 +41,23 @@ def run_backtest(
     ledger: Ledger | None = None,
     progress: Progress = no_progress,
     model: StandingModel | None = None,
+    compute: Compute | None = None,
 ) -> Backtest:
     """Bid, clear, operate and settle each day by each method. Days in the ledger are not redone."""
-    runner = Runner(records, settings, ledger, progress, model)
-    stretches = [(days, runner.stretches(days)) for days in settings.stretches]
-    total = sum(map(len, settings.stretches)) * len(settings.methods)
+    runner, stretches = Runner(records, settings, ledger, progress, model), settings.stretches
+    for days in stretches:
+        runner.require(days)
+    entries = runner.entries(compute or Compute())
     rows, offers, broken = [], [], Counter[str]()
-    progress("Backtesting", 0, total)
-    for days, by_method in stretches:
-        latest: dict[str, Entry] = {}
+    for days in stretches:
         for day in days:
-            for method, stretch in by_method.items():
-                latest[method] = entry = runner.entry(stretch, method, day, latest.get(method))
+            span_s = (clock_seconds(one, 0, records.timezone) for one in (day, day + DAY))
+            starts_s = np.arange(*span_s, 60 * settings.case.period_minutes)
+            for method in settings.methods:
+                entry = entries[day, method]
                 rows.append(entry.accounts.row(day, method, entry.offer.fell_back, days[0]))
-                offers.append((method, stretch.routine.period_edges_s(day)[:-1], entry.offer))
+                offers.append((method, starts_s, entry.offer))
                 broken.update(entry.accounts.broken_limits)
-                progress("Backtesting", len(rows), total)
     table = pd.DataFrame(rows)
     return Backtest(
         records.cascade.name,
@@ -67,7 +69,7 @@ def run_backtest(
 
 
 class Runner:
-    """What all methods share: forecasts, history, compiled models and finished days."""
+    """What all methods share: forecasts, history and finished days."""
 
     def __init__(
         self,
@@ -86,42 +88,66 @@ class Runner:
                 "file that `headrace train` writes or models:/headrace@champion."
             )
         self._settings, self._ledger, self._progress = settings, ledger, progress
-        self.structures: Structures = {}
-        self._forecaster = Forecaster(records)
-        self._bidder = Bidder(settings, self.structures, model)
+        self._forecaster, self._model = Forecaster(records), model
         self._key, self._model_key = inputs_key(records, settings), data_fingerprint(model)[:8]
-        self._forecast = lru_cache(maxsize=4)(self._prepared)
+        self._forecast = lru_cache(maxsize=4 * STRETCHES_AT_ONCE)(self._prepared)
         self.warnings = dict.fromkeys(records.warnings)
 
-    def stretches(self, days: list[date]) -> dict[str, Stretch]:
-        """Return each method's stretch. Refuses days that the records cannot serve."""
-        self._require(days)
-        self.warnings |= dict.fromkeys(self._forecast(days[0]).warnings)
-        methods = self._settings.methods
-        return {name: self._stretch(days, name, partial(self._bid, name)) for name in methods}
+    def entries(self, compute: Compute) -> dict[tuple[date, str], Entry]:
+        """Return every day of every method: from the ledger, or else run and put there.
 
-    def entry(self, stretch: Stretch, method: str, day: date, before: Entry | None) -> Entry:
-        """Return a method's day from the ledger, or else run it and put it there."""
-        name = f"{day}-{method}-{self._key}" + (self._model_key if method == CHAMPION else "")
-        if (kept := self._kept(name)) is not None:
-            return kept
-        self._forget_models()
-        entry = stretch.entry(day, before)
-        if self._ledger is not None:
-            self._ledger.put(name, entry.model_dump_json())
-        return entry
+        A day needs only its own method's day before, so methods and stretches run side by side.
+        """
+        stretches, methods = self._settings.stretches, self._settings.methods
+        found: dict[tuple[date, str], Entry] = {}
+        shifts: dict[str, Shift] = {}
+        total = sum(map(len, stretches)) * len(methods)
 
-    def stretch(self, days: list[date], bid: Callable[[date, Case], Offer]) -> Stretch:
-        """Return the stretch of a caller who makes each morning's bids."""
+        def keep(name: str, entry: Entry) -> None:
+            if self._ledger is not None:
+                self._ledger.put(name, entry.model_dump_json())
+            found[shifts[name].day, shifts[name].method] = entry
+            self._progress(LABEL, len(found), total)
 
-        def bid_and_forget(day: date, case: Case) -> Offer:
-            self._forget_models()
-            return bid(day, case)
+        self._progress(LABEL, 0, total)
+        for first in range(0, len(stretches), STRETCHES_AT_ONCE):
+            group = stretches[first : first + STRETCHES_AT_ONCE]
+            for abreast in zip_longest(*group):
+                shifts.clear()
+                for (days, day), method in product(zip(group, abreast, strict=True), methods):
+                    if day is None:
+                        continue
+                    if (kept := self._kept(name := self._name(day, method))) is None:
+                        shifts[name] = self.shift(days, method, day, found.get((day - DAY, method)))
+                    else:
+                        found[day, method] = kept
+                        self._progress(LABEL, len(found), total)
+                compute.run(shifts, keep)
+        return found
 
-        self._require(days)
-        return self._stretch(days, BASELINE, bid_and_forget)
+    def shift(self, days: list[date], method: str, day: date, before: Entry | None) -> Shift:
+        """Return the task of one method's day in a stretch, given its day before."""
+        records, settings = self._forecaster.records, self._settings
+        start_s, end_s, last_s = (
+            clock_seconds(one, 0, records.timezone)
+            for one in (day - DAY, day + (settings.case.horizon_days + 1) * DAY, days[-1] + DAY)
+        )
+        bid_for = [day + DAY] * (day < days[-1]) + [day] * (day == days[0])
+        return Shift(
+            settings,
+            Truth(outcomes_between(records, start_s, end_s), last_s),
+            method,
+            days[0],
+            day,
+            days[-1],
+            before,
+            {one: self._forecast(one) for one in (days[0], day, day + DAY)},
+            {one: self._analogues_mw(one) for one in bid_for if method == "linear"},
+            self._model if method == CHAMPION else None,
+        )
 
-    def _require(self, days: list[date]) -> None:
+    def require(self, days: list[date]) -> None:
+        """Refuse a stretch that the records cannot serve."""
         forecaster, case = self._forecaster, self._settings.case
         earliest, latest = forecaster.first_day + DAY, forecaster.last_day
         if earliest <= latest and not earliest <= days[0] <= days[-1] <= latest:
@@ -135,28 +161,10 @@ class Runner:
         start_s, end_s = clock_seconds(days[0], 0, zone), clock_seconds(days[-1] + DAY, 0, zone)
         steps = (end_s - start_s) // (60 * step)
         forecaster.observed(TimeGrid(zone, start_s, step, case.period_minutes, steps, range(0)))
+        self.warnings |= dict.fromkeys(self._forecast(days[0]).warnings)
 
-    def _stretch(
-        self, days: list[date], method: str, bid: Callable[[date, Case], Offer]
-    ) -> Stretch:
-        records = self._forecaster.records
-        routine = Routine(
-            self._settings,
-            Truth(records, clock_seconds(days[-1] + DAY, 0, records.timezone)),
-            self._forecast,
-            days[0],
-            self.structures,
-            passing=method == "pass_through",
-            foresees=method == "foresight",
-        )
-        return Stretch(routine, days[-1], bid)
-
-    def _bid(self, method: str, day: date, case: Case) -> Offer:
-        return Offer.of(*self._bidder.bid(method, case, lambda: self._analogues_mw(day)))
-
-    def _forget_models(self) -> None:
-        if sum(one.compiled.base.matrix.nnz for one in self.structures.values()) > MOST_NONZEROS:
-            self.structures.clear()
+    def _name(self, day: date, method: str) -> str:
+        return f"{day}-{method}-{self._key}" + (self._model_key if method == CHAMPION else "")
 
     def _kept(self, name: str) -> Entry | None:
         text = None if self._ledger is None else self._ledger.get(name)

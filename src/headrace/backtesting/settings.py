@@ -11,6 +11,7 @@ from headrace.case.base import Frozen
 from headrace.case.options import Day, Flag, part_of
 from headrace.forecast.settings import MorningOptions, PastDays
 from headrace.operation.settings import IntradaySettings, RoutineSettings
+from headrace.planner.options import Machines
 
 
 class BacktestScope(Frozen):
@@ -69,7 +70,7 @@ class BacktestSettings(RoutineSettings, PastDays, BacktestScope):
     """Settings of a backtest."""
 
 
-class BacktestOptions(IntradaySettings, MorningOptions, BacktestScope):
+class BacktestOptions(Machines, IntradaySettings, MorningOptions, BacktestScope):
     """The options of `backtest`."""
 
     withheld = ("start_hour",)

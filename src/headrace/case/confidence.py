@@ -7,8 +7,7 @@ tail's rare values has too small a mean and too small a spread at once.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.fft import dct
-from scipy.special import stdtrit
+import scipy
 
 from headrace.case.base import Floats, Ints
 
@@ -61,7 +60,8 @@ def of_days(values: Floats, stretches: int = 1) -> Interval:
     if count < LEAST_DAYS and stretches < 2:
         return Interval(float(values.mean()), np.nan, np.nan)
     waves = max(int(0.4 * count ** (2 / 3)), stretches - 1, 1)
-    variance = np.mean(dct(values - values.mean(), norm="ortho")[1 : waves + 1] ** 2) / count
+    swings = scipy.fft.dct(values - values.mean(), norm="ortho")
+    variance = np.mean(swings[1 : waves + 1] ** 2) / count
     alone, third = _moments(values, np.arange(count))
     return _interval(values.mean(), variance, waves, _stretch(alone, third, count))
 
@@ -81,6 +81,6 @@ def _stretch(variance: float, third: float, count: int) -> float:
 
 
 def _interval(mean: float, variance: float, freedom: int, stretch: float) -> Interval:
-    margin = stdtrit(freedom, 0.975) * np.sqrt(variance)
+    margin = scipy.special.stdtrit(freedom, 0.975) * np.sqrt(variance)
     below, above = margin * (1 + max(-stretch, 0)), margin * (1 + max(stretch, 0))
     return Interval(float(mean), float(mean - below), float(mean + above))

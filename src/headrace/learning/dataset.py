@@ -11,8 +11,10 @@ import numpy as np
 import pandas as pd
 
 from headrace.backtesting.ledger import Entry, Offer
+from headrace.backtesting.result import BASELINE
 from headrace.backtesting.run import Runner
 from headrace.backtesting.settings import BacktestSettings
+from headrace.backtesting.shift import shared_structures
 from headrace.case.case import Case
 from headrace.case.options import part_of
 from headrace.case.records import Records
@@ -124,20 +126,21 @@ def _operate(
     mornings: dict[date, tuple[Case, Schedule]] = {}
 
     def bid(day: date, case: Case) -> Offer:
-        planner = Planner(case, Options(allow_violations=True), structures=runner.structures)
+        planner = Planner(case, Options(allow_violations=True), structures=shared_structures())
         plan = planner.baseline.schedule
         slim = replace(planner.case.knowing(case.reference), history=None, warnings=())
         mornings[day] = slim, Schedule(plan.plants, plan.assets, plan.market)
         return Offer.of(planner.baseline.bids, fell_back=False)
 
-    stretch = runner.stretch(run, bid)
+    runner.require(run)
     # A day's bids are made while the day before it runs, so that one is run again.
     day, before = (latest.solved.day, latest.opening) if latest else (run[0], None)
-    opening = stretch.entry(day, before)
+    opening = runner.shift(run, BASELINE, day, before).run(bid)
     for later in run[run.index(day) + 1 :]:
-        entry = stretch.entry(later, opening)
+        shift = runner.shift(run, BASELINE, later, opening)
+        entry = shift.run(bid)
         case, schedule = mornings.pop(later)
-        outcome = stretch.routine.truth.foreseen(case).reference
+        outcome = shift.truth.foreseen(case).reference
         yield opening, Operated(later, case, schedule, outcome, np.array(entry.made_mw))
         opening = entry
 

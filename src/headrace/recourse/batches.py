@@ -22,6 +22,7 @@ from headrace.recourse.second_stage import Recourse, WarmStart
 from headrace.solver.effort import Effort
 
 BATCH_POINTS = 50
+MOST_STARTS = 12
 SOLVING_PACKAGES = ("case", "solver", "dispatch", "recourse")
 
 # Cleared bids, or None for perfect foresight, in a scenario.
@@ -76,10 +77,11 @@ _STARTS_LOCK = threading.Lock()
 
 
 def _warm_start(batch: Batch) -> WarmStart:
-    """Each process compiles a case once, and keeps only the latest."""
+    """Each process compiles a case once, and keeps the latest few: a backtest has several."""
     with _STARTS_LOCK:
         if batch.case_key not in _STARTS:
-            _STARTS.clear()
+            if len(_STARTS) >= MOST_STARTS:
+                del _STARTS[next(iter(_STARTS))]
             _STARTS[batch.case_key] = WarmStart(Dispatch(batch.case), batch.effort.solver)
         return _STARTS[batch.case_key]
 

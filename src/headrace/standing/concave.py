@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import ClassVar, Self
 
 import numpy as np
+import scipy
 from scipy import sparse
-from scipy.special import expit
 
 from headrace.case.base import Floats, Ints
 from headrace.case.bids import Bids
@@ -50,7 +50,7 @@ class Concave:
 
         def gradient(outputs: Floats, rows: Ints) -> Floats:
             misses = (_places(outputs) * counts[rows] - totals[rows]) * weights[rows, np.newaxis]
-            steps = misses @ _STEPS.T * expit(outputs[..., 1:])
+            steps = misses @ _STEPS.T * scipy.special.expit(outputs[..., 1:])
             return np.concatenate([misses.sum(axis=-1, keepdims=True), steps], axis=-1)
 
         return cls(Regression.fit(days, SEGMENTS, gradient, chosen, seed))
@@ -109,7 +109,7 @@ class Concave:
 
 def _places(outputs: Floats) -> Floats:
     """Each segment's slope on a scale from 0, a sure shortfall, to 1, a sure surplus."""
-    return expit(outputs[..., :1] + np.logaddexp(0, outputs[..., 1:]) @ _STEPS)
+    return scipy.special.expit(outputs[..., :1] + np.logaddexp(0, outputs[..., 1:]) @ _STEPS)
 
 
 def _tallies(day: PastDay, points: slice) -> Floats:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from scipy.linalg import block_diag
+import scipy
 
 from headrace.case.base import Floats
 from headrace.standing.days import PastDay
@@ -34,7 +34,7 @@ class Regression:
         """Fit to the days' periods, end to end, at their real prices."""
         profiles = np.array([day.outlook.profiles for day in days])
         shares = (chosen[f"{name}_variance"] for name in PROFILES)
-        axes = block_diag(*map(_principal_axes, profiles.swapaxes(0, 1), shares))
+        axes = scipy.linalg.block_diag(*map(_principal_axes, profiles.swapaxes(0, 1), shares))
         rows = np.vstack([_with_components(day.rows, day.outlook, axes) for day in days])
         width, decay = int(chosen["width"]), chosen["decay"]
         return cls(axes, Networks.fit(rows, outputs, gradient, width, decay, seed))

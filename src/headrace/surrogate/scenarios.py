@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial.distance import cdist
+import scipy
 
 from headrace.case.base import Floats, Ints
 from headrace.case.case import Case
@@ -71,7 +71,7 @@ def sample_members(case: Case, count: int | None, seed: int) -> list[Members]:
 
 def forward_selection(points: Floats, count: int, first: int | None = None) -> tuple[Ints, Floats]:
     """Pick the points that best stand for all, and give each the share that is nearest to it."""
-    distances = cdist(points, points)
+    distances = scipy.spatial.distance.cdist(points, points)
     chosen = [int(distances.sum(axis=0).argmin()) if first is None else first]
     nearest = distances[:, chosen[0]]
     while len(chosen) < count and nearest.any():
