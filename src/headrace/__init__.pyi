@@ -363,6 +363,8 @@ def backtest(
     members: int = ...,
     intraday_depth_mw: float | None = ...,
     intraday_spread_eur_mwh: float = ...,
+    scheduler: str | None = ...,
+    workers: int | None = ...,
     model: str | PathLike[str] | None = ...,
     mlflow: bool = ...,
 ) -> BacktestResult:

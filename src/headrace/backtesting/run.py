@@ -51,8 +51,8 @@ def run_backtest(
     rows, offers, broken = [], [], Counter[str]()
     for days in stretches:
         for day in days:
-            span_s = (clock_seconds(one, 0, records.timezone) for one in (day, day + DAY))
-            starts_s = np.arange(*span_s, 60 * settings.case.period_minutes)
+            start_s, end_s = (clock_seconds(one, 0, records.timezone) for one in (day, day + DAY))
+            starts_s = np.arange(start_s, end_s, 60 * settings.case.period_minutes)
             for method in settings.methods:
                 entry = entries[day, method]
                 rows.append(entry.accounts.row(day, method, entry.offer.fell_back, days[0]))

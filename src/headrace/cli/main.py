@@ -1,5 +1,7 @@
 """The `headrace` command. Each command imports what it needs when it runs, so help is quick."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -80,11 +82,18 @@ def _app(called: list[str]) -> typer.Typer:
     return app
 
 
+def _collect_rarely() -> None:
+    """Spare a short run the time of searching all its modules for garbage, also at exit."""
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+
+
 def main() -> None:
     """Run a command, and turn each failure that a user can act on into its exit code."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A console that lacks a letter of a plant's name must not end the run.
         sys.stdout.reconfigure(errors="backslashreplace")
+    _collect_rarely()
     try:
         try:
             _app(sys.argv[1:2])(prog_name="headrace")
