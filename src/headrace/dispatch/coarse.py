@@ -10,10 +10,12 @@ from headrace.case.grid import TimeGrid
 
 
 def coarse_scenario(scenario: Scenario, grid: TimeGrid) -> Scenario:
+    """Average a scenario over each market period."""
     return scenario.map(grid.period_means)
 
 
 def coarse_case(case: Case) -> Case:
+    """Copy a case with one step a market period; return it as it is if it has that."""
     grid, size = case.grid, case.grid.steps_per_period
     if size == 1:
         return case

@@ -1,4 +1,4 @@
-"""The true Q of any bids (Eq. 4), over all scenarios or a sample."""
+"""Find what any bids really earn (Eq. 4), in all scenarios or a sample."""
 
 from dataclasses import dataclass
 
@@ -24,10 +24,12 @@ class Evaluation:
 
     @property
     def expected_revenue_eur(self) -> float:
+        """The mean revenue over the scenarios."""
         return float(self.scenarios["revenue_eur"].mean())
 
     @property
     def penalised(self) -> int:
+        """The number of scenarios in which some limit cannot be kept."""
         return int(self.scenarios["penalised"].sum())
 
 
@@ -39,7 +41,7 @@ def solve_all(
     compute: Compute,
     label: str,
 ) -> list[pd.DataFrame]:
-    """For each set of bids (None for perfect foresight), its rows in these scenarios.
+    """Solve each set of bids (None for perfect foresight) in these scenarios; a table a set.
 
     All are judged with the reserve that goes with the last.
     """
@@ -62,6 +64,7 @@ def evaluate(
     effort: Effort | None = None,
     compute: Compute | None = None,
 ) -> Evaluation:
+    """Solve these bids in every scenario of a case, or in a seeded sample of them."""
     members = sample_members(case, scenarios, seed)
     [solved] = solve_all(
         case, members, [bids], effort or Effort(), compute or Compute(), "Evaluating"
