@@ -18,6 +18,8 @@ class Knots:
     """The prices of each period's points. The quantities, end to end, are the first stage."""
 
     prices_eur_mwh: tuple[Floats, ...]
+    forecast_eur_mwh: Floats
+    """The price that each period expects, which a fixed quantity stands for."""
 
     @classmethod
     def of(cls, case: Case, points: int) -> Self:
@@ -25,12 +27,13 @@ class Knots:
         members = case.grid.delivery_means(case.prices.members).T
         market = case.situation.market
         periods = zip(reference, members, strict=True)
-        return cls(tuple(_period_knots(*period, points, market) for period in periods))
+        return cls(tuple(_period_knots(*period, points, market) for period in periods), reference)
 
     @classmethod
     def at(cls, prices_eur_mwh: Floats, market: Market) -> Self:
         """Take the prices nearest to these, periods by points, that the market accepts."""
-        return cls(tuple(_accepted(prices, market) for prices in prices_eur_mwh))
+        accepted = tuple(_accepted(prices, market) for prices in prices_eur_mwh)
+        return cls(accepted, np.median(prices_eur_mwh, axis=1))
 
     @cached_property
     def period_of_point(self) -> Ints:
@@ -63,10 +66,10 @@ class Knots:
 
     def quantities_mw(self, bids: Bids) -> Floats:
         """What other bids sell at these prices."""
-        curves = zip(self.prices_eur_mwh, bids.prices_eur_mwh, bids.power_mw, strict=True)
-        return np.concatenate(
-            [np.interp(np.nan_to_num(at), np.nan_to_num(xs), ys) for at, xs, ys in curves]
-        )
+        own = zip(self.prices_eur_mwh, self.forecast_eur_mwh, strict=True)
+        prices = (np.nan_to_num(at, nan=forecast) for at, forecast in own)
+        curves = zip(prices, bids.prices_eur_mwh, bids.power_mw, strict=True)
+        return np.concatenate([np.interp(at, np.nan_to_num(xs), ys) for at, xs, ys in curves])
 
 
 def _period_knots(reference: float, members: Floats, points: int, market: Market) -> Floats:
