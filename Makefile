@@ -43,8 +43,8 @@ settings: install
 pin:
 	$(BIN)/uv export --quiet --no-emit-project --no-hashes --no-header --no-annotate -o requirements.txt
 
-# CASE is a full-size linear case. PyPSA and mpi-sppy are installed for this alone.
+# CASE is a full-size linear case, and FLAGS go to benchmarks/speed.py. PyPSA and mpi-sppy are installed for this alone.
 CASE ?= src/headrace/template/examples/upper-rhone
 benchmark: install
 	$(BIN)/uv pip install --quiet --python $(BIN)/python -c requirements.txt --group benchmarks
-	$(BIN)/python -m benchmarks.speed $(CASE)
+	$(BIN)/python -m benchmarks.speed $(CASE) $(FLAGS)

@@ -1,14 +1,21 @@
 """What several benchmarks share."""
 
+import os
 import platform
+import subprocess
+import sys
 import time
 from dataclasses import replace
+from importlib.resources import files
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from headrace.case.bids import Bids
+from headrace.case.cascade import Cascade
 from headrace.case.ensemble import Ensemble
+from headrace.files.documents.yaml_file import load_yaml
 from headrace.planner.methods import Planner
 from headrace.recourse.compute import Compute, core_count
 from headrace.solver.effort import Effort
@@ -16,6 +23,7 @@ from headrace.surrogate.dataset import solve_design
 from headrace.surrogate.design import make_design
 
 BID_POINTS = 7
+RHONE = load_yaml(Path(str(files("headrace") / "template/data/cascade.yaml")), Cascade)
 
 
 def hardware():
@@ -29,6 +37,44 @@ def timed(work, clock=time.perf_counter):
     began = clock()
     result = work()
     return result, clock() - began
+
+
+class Cost(NamedTuple):
+    """What some work took. On a busy machine only the CPU time means anything."""
+
+    cpu_s: float
+    wall_s: float
+    peak_gb: float = np.nan
+
+    def __str__(self):
+        memory = "" if np.isnan(self.peak_gb) else f", {self.peak_gb:.2f} GB"
+        return f"{self.cpu_s:.2f} s of CPU, {self.wall_s:.2f} s on the clock{memory}"
+
+
+def cost_of(work):
+    """The result of a function, and its cost on all threads."""
+    (result, wall_s), cpu_s = timed(lambda: timed(work), time.process_time)
+    return result, Cost(cpu_s, wall_s)
+
+
+# A process starts with its parent's peak memory, so a small one stands between.
+_MEASURE = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
+used = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(used.ru_utime + used.ru_stime, used.ru_maxrss / 2**20)
+"""
+
+
+def command_cost(*words, source=None):
+    """The cost of a whole `headrace` process, by default from this source tree."""
+    line = [sys.executable, "-c", _MEASURE, sys.executable, "-m", "headrace", *map(str, words)]
+    env = os.environ | ({"PYTHONPATH": str(source)} if source else {})
+    done, wall_s = timed(lambda: subprocess.run(line, capture_output=True, text=True, env=env))
+    if done.returncode:
+        raise RuntimeError(done.stderr)
+    cpu_s, peak_gb = map(float, done.stdout.split())
+    return Cost(cpu_s, wall_s, peak_gb)
 
 
 def narrowed(ensemble, factor):

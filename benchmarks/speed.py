@@ -1,20 +1,22 @@
 """Every speed figure on one full-size case, side by side. Run it on an idle machine.
 
-Usage: python -m benchmarks.speed CASE
+Usage: python -m benchmarks.speed CASE [--records FOLDER] [--release CHECKOUT] [--only PART ...]
 """
 
 import argparse
-import subprocess
-import sys
+import tempfile
+from datetime import date
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks import baselines
-from benchmarks.common import BID_POINTS, hardware, settled, timed, with_running_minimum
+from benchmarks import baselines, targets
+from benchmarks.common import BID_POINTS, RHONE, hardware, settled, timed, with_running_minimum
 from benchmarks.early_fit import two_hours_apart
 from headrace.dispatch.compiled import Dispatch
 from headrace.files.documents.case import load_case
+from headrace.files.documents.records import write_records
+from headrace.forecast.generated import generate_records
 from headrace.planner.assessment import compare
 from headrace.planner.comparison import Sample
 from headrace.planner.curves import Knots
@@ -37,7 +39,7 @@ def median_run(work, repeats):
 
 def show(label, seconds, base, bare):
     print(
-        f"{label}: {seconds:.2f} s, {seconds / base:.2f} x ours, {seconds / bare:.2f} x solver",
+        f"{label}: {seconds:.2f} s, {seconds / base:.2f} x ours, {seconds / bare:.2f} x the bare LP",
         flush=True,
     )
 
@@ -107,37 +109,41 @@ def equal_value(case):
         )
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("case", type=Path)
-    folder = parser.parse_args().case
-    case = load_case(folder)
-    print(hardware())
+def methods(given):
+    case = load_case(given.case)
     ours, base = median_run(lambda: plan(case, "deterministic"), 7)
-    bare = ours.solver_seconds
+    bare = targets.bare_lp_s(case)
     show("Deterministic plan", base, base, bare)
     revenue_eur, seconds = median_run(lambda: baselines.pypsa_revenue_eur(case), 3)
     np.testing.assert_allclose(revenue_eur, ours.objective_eur, atol=0.01, rtol=0)
     show("PyPSA, same optimum", seconds, base, bare)
-    for label, options in (("fixed quantities", Options()), ("curves", CURVES)):
-        show(
-            f"Plan from nothing, {label}",
-            median_run(lambda o=options: plan(case, options=o), 3)[1],
-            base,
-            bare,
-        )
+    show("Plan from nothing, fixed quantities", median_run(lambda: plan(case), 3)[1], base, bare)
     minimum = with_running_minimum(case, 70)
     for method in ("deterministic", "surrogate"):
         result, seconds = timed(lambda m=method: plan(minimum, m))
         show(f"70 m³/s minima, {method}, gap {100 * result.gap:.2f} %", seconds, base, bare)
     registered(case, true_q(case), bare)
     equal_value(case)
-    for words in (["--help"], ["check", str(folder)]):
-        command = [sys.executable, "-m", "headrace", *words]
-        seconds = median_run(
-            lambda c=command: subprocess.run(c, check=True, capture_output=True), 3
-        )[1]
-        print(f"headrace {words[0]}: {seconds:.2f} s")
+
+
+def main():
+    parts = {part.__name__: part for part in (*targets.PARTS, methods)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("case", type=Path)
+    parser.add_argument("--records", type=Path, help="2011 to 2015; generated if left out")
+    parser.add_argument("--release", type=Path, help="a checkout to backtest side by side")
+    parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
+    given = parser.parse_args()
+    print(hardware())
+    with tempfile.TemporaryDirectory() as scratch:
+        given.scratch = Path(scratch)
+        if given.records is None:
+            print("The records are generated.")
+            given.records = given.scratch / "records"
+            generated = generate_records(RHONE, date(2011, 1, 9), date(2016, 1, 2), seed=0)
+            write_records(generated, given.records)
+        for name in given.only:
+            parts[name](given)
 
 
 if __name__ == "__main__":

@@ -4,8 +4,6 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import date
 
-import numpy as np
-
 from headrace.backtesting.bidding import Bidder
 from headrace.backtesting.ledger import Entry, Offer
 from headrace.backtesting.settings import BacktestSettings
@@ -74,8 +72,7 @@ def outcomes_between(records: Records, start_s: int, end_s: int) -> Records:
     """Return what operation and settlement read of a span, without the years around it."""
 
     def cut(series: Series) -> Series:
-        own = slice(*(np.searchsorted(series.ends_s, [start_s, end_s]) + np.arange(2)))
-        return Series(series.starts_s[own], series.ends_s[own], series.values[own])
+        return series.during(start_s, end_s)
 
     sides, intraday = records.imbalance_prices_eur_mwh, records.intraday_prices_eur_mwh
     reserve = records.reserve_prices_eur_mw_h

@@ -31,6 +31,13 @@ class Series:
         count = np.searchsorted(self.ends_s, seconds, side="right")
         return type(self)(self.starts_s[:count], self.ends_s[:count], self.values[:count])
 
+    def during(self, start_s: int, end_s: int) -> Self:
+        """Keep the intervals that overlap a span."""
+        own = slice(
+            np.searchsorted(self.ends_s, start_s, "right"), np.searchsorted(self.starts_s, end_s)
+        )
+        return type(self)(self.starts_s[own], self.ends_s[own], self.values[own])
+
     def average(self, edges_s: Ints) -> Floats:
         """The mean over time between each two edges; NaN where any part is a gap."""
         count = len(edges_s) - 1

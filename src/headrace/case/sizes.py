@@ -13,6 +13,9 @@ YAML_BYTES = 20 * MB
 YAML_VALUES = 1_000_000
 """Counted with every alias expanded."""
 YAML_DEPTH = 50
+MODEL_BYTES = 500 * MB
+"""Packed or unpacked; a month of a data set too."""
+MODEL_ARRAYS = 100_000
 LINE_BYTES = 10 * MB
 ROWS = 12_000_000
 COLUMNS = 250_000

@@ -161,7 +161,7 @@ class Desk:
             forecaster = self.forecaster(settings.case.forecast_model)
             young = day - DAY < forecaster.first_day
             if young and members:
-                self._require_own_forecasts(day, own)
+                self._require_own_forecasts(day, own, forecaster.first_day)
             replaced = {f"{kind.word}_members": 0 for kind in own}
             case = (Persistence(self.records) if young else forecaster).prepare_case(
                 day - DAY, settings.morning.model_copy(update=replaced), members=members
@@ -249,13 +249,13 @@ class Desk:
             if (end_s := min((one.ends_s[-1] for one in columns), default=needed_s)) < needed_s
         ]
 
-    def _require_own_forecasts(self, day: date, own: list[Uncertain]) -> None:
+    def _require_own_forecasts(self, day: date, own: list[Uncertain], first_day: date) -> None:
         needed = [kind for kind in UNCERTAIN if kind.rows(self.records.cascade) != ()]
         if missing := [f"forecasts/{day}/{kind.file}.csv" for kind in needed if kind not in own]:
             raise InputError(
                 f"{self.folder}: the built-in forecasts need {LEAST_PAST_DAYS} past days, so they "
-                f"serve from {Forecaster(self.records).first_day + DAY} on. Add earlier records, or your "
-                f"own {' and '.join(missing)}."
+                f"serve from {first_day + DAY} on. Add earlier records, or your own "
+                f"{' and '.join(missing)}."
             )
 
     def _require_same_assets(self, record: DayRecord) -> None:

@@ -1,18 +1,15 @@
 """Find how a desk stands, from its journal and its records."""
 
-import json
 import time
 from dataclasses import replace
 from datetime import date
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from headrace.case.errors import InputError
 from headrace.case.grid import local_times
-from headrace.case.names import unshield
 from headrace.desk.desk import Desk
+from headrace.desk.schedules import written_plans
 from headrace.desk.scheduling import position_frame
 from headrace.desk.settling import inputs_hash, obstacle
 from headrace.desk.shadow import shadow_days
@@ -35,28 +32,23 @@ def status(desk: Desk) -> Status:
     deals = [one for own in cleared for one in (own.sales, *(r.trades for r in own.replans)) if one]
     shown = [one for one in cleared if one.day >= cleared[-1].day - DAY]
     positions = [position_frame(desk, one, deals, None).drop(columns="new_mw") for one in shown]
-    folders = _schedules(desk, records[-SCHEDULE_DAYS:])
-    volumes = _volumes(desk, folders)
-    running = bool(records) and records[-1].settled is None
-    summary = json.loads((folders[-1] / "summary.json").read_bytes()) if running else {}
+    plans = written_plans(desk, records[-SCHEDULE_DAYS:])
+    volumes = _volumes([one.plan for one in plans])
+    concerns = plans[-1].concerns if plans and records[-1].settled is None else []
     steps, gauges = _steps(desk, records), _gauges(desk, volumes)
     return Status(
         name=desk.records.cascade.name,
         steps=steps,
         position=pd.concat(positions, ignore_index=True) if positions else pd.DataFrame(),
-        plan=_table(desk, folders[-1] / "plan.csv") if folders else pd.DataFrame(),
-        market=_table(desk, folders[-1] / "market.csv") if folders else pd.DataFrame(),
+        plan=plans[-1].plan if plans else pd.DataFrame(),
+        market=plans[-1].market if plans else pd.DataFrame(),
         reservoirs=_reservoirs(desk, volumes),
         volumes=volumes,
         gauges=gauges,
-        days=_with_running_result(desk.journal.write_days()),
+        days=_with_running_result(desk.journal.write_days(records)),
         shadow=shadow_days(desk, records),
         errors=pd.DataFrame([_errors(desk, record) for record in records[-ERROR_DAYS:]]),
-        warnings=tuple(
-            dict.fromkeys(
-                [*summary.get("violations", ()), *summary.get("warnings", ()), *desk.warnings]
-            )
-        ),
+        warnings=tuple(dict.fromkeys([*concerns, *desk.warnings])),
         notes=tuple(filter(None, [desk.records.cascade.note, desk.records.note])),
     )
 
@@ -107,32 +99,9 @@ def _steps(desk: Desk, records: list[DayRecord]) -> tuple[Step, ...]:
     )
 
 
-def _schedules(desk: Desk, records: list[DayRecord]) -> list[Path]:
-    """The folders of the last plans, in the order in which they came into force."""
-    found = []
-    for record in records:
-        place, eve = desk.journal.place(record.day), record.day - DAY
-        found.append((clock_seconds(eve, record.settings.case.issue_hour, desk.zone), place))
-        if record.sales:
-            start = _table(desk, place / "schedule/market.csv")["time"].iloc[0]
-            found.append((int(start.timestamp()), place / "schedule"))
-    return [folder for _, folder in sorted(found, key=lambda one: one[0])]
-
-
-def _table(desk: Desk, path: Path) -> pd.DataFrame:
-    try:
-        table = pd.read_csv(path, converters={"plant": unshield})
-        return table.assign(time=pd.to_datetime(table["time"], utc=True).dt.tz_convert(desk.zone))
-    except (OSError, ValueError, KeyError):
-        raise InputError(
-            f"{path}: is missing or damaged. Run the command that wrote it again."
-        ) from None
-
-
-def _volumes(desk: Desk, folders: list[Path]) -> pd.DataFrame:
+def _volumes(plans: list[pd.DataFrame]) -> pd.DataFrame:
     joined = pd.DataFrame()
-    for folder in folders:
-        plan = _table(desk, folder / "plan.csv")
+    for plan in plans:
         start, second = plan["time"].drop_duplicates().iloc[:2]
         own = plan.assign(time=plan["time"] + (second - start))[["time", "plant", "volume_hm3"]]
         joined = (

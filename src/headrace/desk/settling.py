@@ -61,7 +61,7 @@ def settle(desk: Desk, day: date) -> Closed:
         times = {"time": local_times(found.edges_s[:-1], desk.zone)}
         intervals = tidy(pd.DataFrame(times | dict(found.columns)))
         desk.journal.put(record, {"settlement.csv": csv_text(intervals)})
-        days = desk.journal.write_days()
+        days = desk.journal.write_days(desk.journal.between(date.min, date.max))
     if meter_mw is None:
         desk.warn(UNMETERED)
     hours = (found.edges_s[-1] - found.edges_s[0]) / 3600
@@ -98,8 +98,7 @@ def inputs_hash(desk: Desk, record: DayRecord) -> str:
     if _meter(desk, record) is None:
         columns += [*records.inflows_m3s.values(), *records.generation_mw.values()]
     own: list[list[float]] = [
-        one.values[(one.ends_s > start_s) & (one.starts_s < end_s)].tolist() if one else []
-        for one in columns
+        one.during(start_s, end_s).values.tolist() if one else [] for one in columns
     ]
     return data_fingerprint(own, record.sales and record.sales.power_mw)
 

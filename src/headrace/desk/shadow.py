@@ -10,6 +10,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from headrace.case import sizes
 from headrace.case.base import Frozen
 from headrace.case.errors import HeadraceError
 from headrace.case.fingerprint import data_fingerprint
@@ -18,6 +19,7 @@ from headrace.dispatch.compiled import Dispatch
 from headrace.files.documents.bids import load_bids
 from headrace.files.documents.case import load_case
 from headrace.files.documents.journal import DayRecord
+from headrace.files.tables.text import read_bytes
 from headrace.files.writing.atomic import write_file
 from headrace.forecast.calendar import DAY_S
 from headrace.operation.knowledge import Truth
@@ -68,8 +70,9 @@ def _score(desk: Desk, record: DayRecord) -> _Score | None:
     )
     inputs = data_fingerprint([one.average(horizon_s).round(4) for one in series], record.sales)
     path = desk.journal.place(record.day) / SCORE
-    with suppress(OSError, ValueError):
-        if (kept := _Score.model_validate_json(path.read_bytes())).inputs == inputs:
+    with suppress(HeadraceError, ValueError):
+        kept = _Score.model_validate_json(read_bytes(path, sizes.JSON_BYTES))
+        if kept.inputs == inputs:
             return kept
     score = _solved(desk, record, inputs)
     write_file(path, score.model_dump_json(indent=1) + "\n")

@@ -9,6 +9,7 @@ import numpy as np
 
 from headrace.case.errors import InputError
 from headrace.case.records import Arrays, StoredForecast
+from headrace.files.documents.arrays import read_arrays
 from headrace.files.documents.plans import json_number, json_text, tidy
 from headrace.files.writing.spreadsheets import csv_text
 from headrace.forecast.stored import FORMAT_VERSION, ForecastCard
@@ -32,12 +33,7 @@ def forecast_model_bytes(model: StoredForecast) -> bytes:
 def load_forecast_model(path: Path) -> StoredForecast:
     """Read a forecast model from its `.npz` file. Nothing in it can run."""
     try:
-        content = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from error
-    try:
-        with np.load(io.BytesIO(content), allow_pickle=False) as archive:
-            arrays = dict(archive)
+        arrays = read_arrays(path)
         text = arrays["card"].item()
         fields = json.loads(text)
         if fields["kind"] == "forecast" and fields["format_version"] > FORMAT_VERSION:

@@ -1,5 +1,6 @@
 """The desk's journal: a folder for each delivery day, and what is on record for it."""
 
+import hashlib
 import json
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -9,11 +10,18 @@ from typing import Any, Literal
 
 import pandas as pd
 from filelock import FileLock
-from pydantic import ValidationError
 
+from headrace.case import sizes
 from headrace.case.base import Frozen
 from headrace.case.errors import InputError
-from headrace.files.writing.atomic import recover, require_writable, write_file, write_folder
+from headrace.files.tables.text import read_bytes
+from headrace.files.writing.atomic import (
+    recover,
+    remove_drafts,
+    require_writable,
+    write_file,
+    write_folder,
+)
 from headrace.files.writing.spreadsheets import csv_text
 from headrace.operation.position import Deal
 from headrace.operation.settings import RoutineSettings
@@ -21,6 +29,7 @@ from headrace.operation.settlement import Accounts
 from headrace.operation.state import State
 
 RECORD = "day.json"
+RESTORE = "Restore it from a backup, or move its folder out of the journal and run that day again."
 
 
 class Checkpoint(Frozen):
@@ -87,6 +96,12 @@ class DayRecord(Frozen):
     settled: Settled | None = None
 
     @property
+    def text(self) -> str:
+        """Its file, with a checksum: later days build on it, so no change may pass unseen."""
+        content = self.model_dump(mode="json")
+        return json.dumps(content | {"checksum": _checksum(content)}, indent=1) + "\n"
+
+    @property
     def row(self) -> dict[str, object] | None:
         """Its row of `days.csv`, once it is settled."""
         if self.settled is None:
@@ -109,6 +124,7 @@ class Journal:
         require_writable(self.folder)
         self.folder.mkdir(exist_ok=True)
         with FileLock(self.folder / ".lock"):
+            remove_drafts(self.folder)
             for _, folder in self._folders():
                 recover(folder)
             yield
@@ -117,40 +133,34 @@ class Journal:
         """Return the folder of a delivery day."""
         return self.folder / day.isoformat()
 
-    def days(self) -> list[date]:
-        """List the days that have been bid, the earliest first."""
-        return [day for day, folder in self._folders() if (folder / RECORD).is_file()]
-
     def get(self, day: date) -> DayRecord | None:
         """Return what is on record for a day, if it has been bid."""
         path = self.place(day) / RECORD
         if not path.is_file():
             return None
         try:
-            content = json.loads(path.read_bytes())
+            content = json.loads(read_bytes(path, sizes.JSON_BYTES, RESTORE))
             _refuse_newer(path, content)
-            return DayRecord.model_validate(content)
-        except (OSError, ValueError, ValidationError):
-            raise InputError(
-                f"{path}: is damaged. Restore it from a backup, or move its folder out of the "
-                "journal and run that day again."
-            ) from None
+            if content.pop("checksum") == _checksum(content) and content["day"] == str(day):
+                return DayRecord.model_validate(content)
+        except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
+            pass
+        raise InputError(f"{path}: is damaged, or was edited or moved. {RESTORE}")
 
     def between(self, first: date, last: date) -> list[DayRecord]:
         """Return the records of the days in a range that have been bid."""
-        found = (self.get(day) for day in self.days() if first <= day <= last)
+        found = (self.get(day) for day, _ in self._folders() if first <= day <= last)
         return [record for record in found if record]
 
     def put(
         self, record: DayRecord, files: Mapping[str, str | bytes], stale: Iterable[str] = ()
     ) -> None:
         """Replace a day's record together with some of its files."""
-        text = record.model_dump_json(indent=1) + "\n"
-        write_folder(self.place(record.day), {**files, RECORD: text}, stale=stale)
+        write_folder(self.place(record.day), {**files, RECORD: record.text}, stale=stale)
 
-    def write_days(self) -> pd.DataFrame:
-        """Write `days.csv` from the days that are settled, and return its rows."""
-        rows = [row for record in self.between(date.min, date.max) if (row := record.row)]
+    def write_days(self, records: list[DayRecord]) -> pd.DataFrame:
+        """Write `days.csv` from those of all days that are settled, and return its rows."""
+        rows = [row for record in records if (row := record.row)]
         days = pd.DataFrame(rows)
         if rows:
             write_file(self.folder / "days.csv", csv_text(days))
@@ -162,6 +172,10 @@ class Journal:
             with suppress(ValueError):
                 found.append((date.fromisoformat(folder.name), folder))
         return found
+
+
+def _checksum(content: dict[str, Any]) -> str:
+    return hashlib.sha256(json.dumps(content).encode()).hexdigest()[:16]
 
 
 def _refuse_newer(path: Path, content: Any) -> None:

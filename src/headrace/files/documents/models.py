@@ -11,6 +11,7 @@ import numpy as np
 
 from headrace.case.ensemble import Scenario
 from headrace.case.errors import InputError
+from headrace.files.documents.arrays import read_arrays
 from headrace.standing import model as standing
 from headrace.standing.model import StandingCard, StandingModel
 from headrace.surrogate.families import FAMILIES
@@ -40,12 +41,7 @@ def load_model_file(path: Path) -> Model:
 def load_any_model(path: Path) -> Model | StandingModel:
     """Read a model of either kind from its file."""
     try:
-        content = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from error
-    try:
-        with np.load(io.BytesIO(content), allow_pickle=False) as archive:
-            arrays = dict(archive)
+        arrays = read_arrays(path)
         fields = json.loads(arrays["card"].item())
         if fields["format_version"] > FORMAT_VERSION:
             raise InputError(

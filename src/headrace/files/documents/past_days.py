@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 from pydantic import BaseModel
 
+from headrace.case import sizes
 from headrace.case.ensemble import Scenario
 from headrace.case.errors import InputError
 from headrace.files.writing.atomic import write_file
@@ -23,7 +24,16 @@ from headrace.learning.settings import DataSettings
 FORMAT_VERSION = 1
 INDEX = "index.json"
 # Damage shows in gzip, zlib, json, numpy or a type's own checks.
-_DAMAGE = (OSError, EOFError, zlib.error, ValueError, KeyError, TypeError)
+_DAMAGE = (
+    OSError,
+    EOFError,
+    zlib.error,
+    ValueError,
+    LookupError,
+    TypeError,
+    AttributeError,
+    RecursionError,
+)
 
 _hints = cache(typing.get_type_hints)
 
@@ -38,7 +48,7 @@ class FolderShelf:
         """Return the days of a month; none if its file is missing or damaged."""
         path = self._path(month)
         try:
-            content = _of_known_format(json.loads(gzip.decompress(path.read_bytes())), path)
+            content = _of_known_format(_parsed(path), path)
             return [_rebuilt(Kept, day) for day in content["days"]]
         except InputError:
             raise
@@ -60,7 +70,7 @@ class FolderShelf:
         """Read the data set that the index names."""
         path, step = self.folder / INDEX, "Make it again with `headrace train` or `dvc repro`."
         try:
-            index = _of_known_format(json.loads(path.read_bytes()), path)
+            index = _of_known_format(_parsed(path), path)
             months = dict.fromkeys(day[:7] for day in index["days"])
             stored = {one.key: one.solved for month in months for one in self.get(month)}
             keys = tuple(index["days"].values())
@@ -75,6 +85,14 @@ class FolderShelf:
 
     def _path(self, month: str) -> Path:
         return self.folder / f"{month}.json.gz"
+
+
+def _parsed(path: Path) -> Any:
+    with gzip.open(path) if path.suffix == ".gz" else path.open("rb") as file:
+        content = file.read(sizes.MODEL_BYTES + 1)
+    if len(content) > sizes.MODEL_BYTES:
+        raise InputError(f"{path}: holds more than {sizes.MODEL_BYTES // sizes.MB} MB. Delete it.")
+    return json.loads(content)
 
 
 def _of_known_format(content: dict[str, Any], path: Path) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 from pydantic import AwareDatetime, BaseModel, ConfigDict, TypeAdapter, ValidationError
 
+from headrace.case import sizes
 from headrace.case.base import Floats
 from headrace.case.errors import InputError
 from headrace.case.findings import Findings
@@ -14,7 +15,6 @@ from headrace.case.grid import TimeGrid, iso_time
 from headrace.files.documents.bids import load_bids
 from headrace.files.tables.text import decode, read_bytes
 
-MOST_BYTES = 20_000_000
 VOID = ("cancelled", "canceled", "rejected")
 
 
@@ -58,7 +58,7 @@ def load_trades(path: Path, grid: TimeGrid) -> Trades:
 
 
 def _orders(path: Path) -> list[_Order]:
-    text = decode(read_bytes(path, MOST_BYTES), path).strip()
+    text = decode(read_bytes(path, sizes.JSON_BYTES), path).strip()
     try:
         return TypeAdapter(list[_Order]).validate_json(text if text[:1] == "[" else f"[{text}]")
     except ValidationError as error:

@@ -65,7 +65,7 @@ def require(folder: Path, stem: str, suffixes: Sequence[str], findings: Findings
     raise InputError(f"{folder / (stem + suffixes[0])}: the file is missing. {advice}")
 
 
-def read_bytes(path: Path, most_bytes: int) -> bytes:
+def read_bytes(path: Path, most_bytes: int, advice: str = "Split or trim it.") -> bytes:
     """The content of a file, refused if it is larger than `most_bytes`."""
     try:
         size = path.stat().st_size
@@ -75,7 +75,7 @@ def read_bytes(path: Path, most_bytes: int) -> bytes:
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from error
     if max(size, len(data)) > most_bytes:
-        raise InputError(f"{path}: is larger than {most_bytes // sizes.MB} MB. Split or trim it.")
+        raise InputError(f"{path}: is larger than {most_bytes // sizes.MB} MB. {advice}")
     return data
 
 

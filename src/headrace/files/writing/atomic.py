@@ -70,6 +70,13 @@ def recover(folder: Path) -> None:
         write_folder(folder, {})
 
 
+def remove_drafts(folder: Path) -> None:
+    """Remove what killed runs of `write_file` left in a folder that nobody is writing to."""
+    for draft in folder.glob(f"{_STAGE}-*"):
+        with suppress(OSError):
+            draft.unlink()
+
+
 def require_writable(folder: Path) -> None:
     """Refuse before a long solve what would be refused after it. Leaves nothing behind."""
     try:
