@@ -12,6 +12,8 @@ from headrace.forecast.calendar import Calendar
 POOL_DAYS = 365
 # A past error is never made more than this many times larger, or smaller.
 MOST_RESCALING = 4.0
+# The planner takes the members for the whole distribution, and a sample falls short of its tails.
+WIDENING = 1.04
 
 
 class SeriesModel(Protocol):

@@ -8,7 +8,7 @@ import pandas as pd
 from headrace.case.base import Floats, Ints
 from headrace.forecast.calendar import earlier, last_days, paths_ahead
 from headrace.forecast.drivers import Drivers
-from headrace.forecast.members import MOST_RESCALING
+from headrace.forecast.members import MOST_RESCALING, WIDENING
 from headrace.forecast.models.learner import Features, Learner
 from headrace.forecast.models.ridge import Ridge
 from headrace.forecast.quarters import learned_shape
@@ -30,6 +30,8 @@ WEEKDAY_WEIGHT = 4.0
 
 class PriceModel:
     """The ridge regression on past prices alone. Paths run from the issue day's midnight."""
+
+    _widening = 1.0
 
     def __init__(self, workshop: Workshop, slot_minutes: int) -> None:
         knowledge = workshop.knowledge
@@ -70,7 +72,7 @@ class PriceModel:
         errors = self.outcomes[past] - self.reference(past)
         widths = self._widths(np.append(past, day))
         ratios = np.clip(widths[-1] / widths[:-1], 1 / MOST_RESCALING, MOST_RESCALING)
-        return self.reference(np.array([day])) + ratios * errors
+        return self.reference(np.array([day])) + self._widening * ratios * errors
 
     def _hourly_forecast(self, days: Ints) -> Floats:
         squeezed = self._baseline[days] + self.rolling.predict(days)
@@ -103,6 +105,8 @@ class PriceModel:
 
 class DrivenPriceModel(PriceModel):
     """Any learners, on four weeks of prices, the holidays and the drivers ahead."""
+
+    _widening = WIDENING
 
     def __init__(
         self,

@@ -7,7 +7,7 @@ import numpy as np
 from headrace.case.base import Floats, Ints
 from headrace.case.series import Series
 from headrace.forecast.calendar import DAY_S, Calendar, paths_ahead
-from headrace.forecast.members import MOST_RESCALING
+from headrace.forecast.members import MOST_RESCALING, WIDENING
 from headrace.forecast.models.learner import FOUR_YEARS_DAYS, Features
 from headrace.forecast.models.ridge import Ridge
 from headrace.forecast.rolling import Driver, Problem, Rolling, Workshop
@@ -111,7 +111,7 @@ class InflowModel(SupplyModel):
             # A river far below its yearly mean has the more room to surprise.
             usual = self.recent[np.append(past, day), -1:] ** FLOW_POWER + 1e-6
             room = usual / (np.vstack([then, today]).mean(axis=1, keepdims=True) + 1e-6)
-            errors *= np.clip(room[-1] / room[:-1], 1 / MOST_RESCALING, MOST_RESCALING)
+            errors *= WIDENING * np.clip(room[-1] / room[:-1], 1 / MOST_RESCALING, MOST_RESCALING)
             # No member dries the river up, unless its own day did.
             kept = np.minimum(self.outcomes[past] ** FLOW_POWER / (then + 1e-9), 1) ** 2
             errors = np.maximum(errors, today * (kept - 1))
