@@ -39,6 +39,71 @@ stages:
     params: [case.forecast_model, tracking]
     outs: [results/forecast_champion]
 
+  # The champion, which bids on any later day.
+  days:
+    desc: Operate the past days and solve their true Q, leaving out those already solved
+    cmd: headrace stage days
+    deps:
+      - results/fingerprints/source
+      - results/fingerprints/method
+      - data/generated
+      - results/forecast_champion
+    params:
+      - source
+      - standing.train
+      - standing.first_day
+      - standing.last_day
+      - standing.proof_days
+      - standing.points
+      - standing.intraday_depth_mw
+      - standing.intraday_spread_eur_mwh
+      - case.min_price_eur_mwh
+      - case.max_price_eur_mwh
+      - case.reserve_block_hours
+      - case.reserve_delivery_minutes
+      - case.issue_hour
+      - case.horizon_days
+      - case.period_minutes
+      - case.surplus_penalty
+      - case.shortfall_penalty
+      - case.surplus_cost_eur_mwh
+      - case.shortfall_cost_eur_mwh
+      - case.quantity_tick_mw
+      - case.price_tick_eur_mwh
+      - case.seed
+      - case.forecast_model
+    outs:
+      - results/days: {persist: true}
+
+  learn:
+    desc: Tune each standing family with Optuna, and keep the best on the choosing days
+    cmd: headrace stage learn
+    deps: [results/fingerprints/method, results/days]
+    params: [standing.families, standing.trials, standing.choosing_share]
+    outs: [results/learned]
+
+  prove:
+    desc: Backtest that challenger on the latest days
+    cmd: headrace stage prove
+    deps:
+      - results/fingerprints/source
+      - results/fingerprints/method
+      - results/fingerprints/report
+      - data/generated
+      - results/learned
+    params: [source, standing.last_day, standing.proof_days]
+    outs: [results/proof, results/figures/proof, results/proof_metrics.json]
+
+  challenge:
+    desc: Register the challenger in MLflow, as champion if it beats the holder
+    cmd: headrace stage challenge
+    always_changed: true
+    deps: [results/proof]
+    params: [tracking]
+    outs:
+      - results/challenge.json: {cache: false}
+
+  # The paper's study of one day.
   prepare:
     desc: Prepare the case, with members to learn from, to choose on and to prove on
     cmd: headrace stage prepare
@@ -204,9 +269,10 @@ stages:
     desc: Say what came out, and where it is
     cmd: headrace stage summarise
     always_changed: true
-    deps: [results/registry.json, results/study]
+    deps: [results/challenge.json, results/registry.json, results/study]
 
 metrics:
+  - results/proof_metrics.json
   - results/metrics
   - results/forecast_metrics.json
 

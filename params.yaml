@@ -1,7 +1,7 @@
 # The settings of the study. `dvc repro` reruns only what depends on the ones that you change.
 # Keep dates in quotes: DVC cannot read them without.
 
-format_version: 1             # Version of this file's format.
+format_version: 2             # Version of this file's format.
 
 source:                       # What the study runs on. With neither key, generated records.
   records: null               # A folder of your own records.
@@ -11,7 +11,7 @@ source:                       # What the study runs on. With neither key, genera
 generated:                    # The records that are generated for `data/cascade.yaml` when no
                               # source is given.
   first_day: "2011-01-09"     # Their first day.
-  last_day: "2017-12-31"      # Their last day.
+  last_day: "2014-04-30"      # Their last day.
   seed: 0                     # Chooses the weather and the prices.
 
 case:                         # The case that is prepared from records.
@@ -59,6 +59,24 @@ forecasts:                    # The tuning of the forecasts. Short records share
                               # was then known.
   scored_days: 182            # The days after those, up to the day of the case, on which the chosen
                               # model is scored.
+
+standing:                     # The model that bids on any later day, learned from the records.
+  train: true                 # Without it, as on a case, the study has only the models of one day.
+  first_day: null             # The first day to learn from; by default the earliest that the
+                              # records allow.
+  last_day: null              # The last day of the proof; by default the latest that the records
+                              # allow.
+  proof_days: 365             # The latest days, kept for the proof; at most a third of all.
+  points: 4                   # Bids around each day's deterministic one at which the true Q is
+                              # solved.
+  families: [curves, concave] # The families to try. The one that earns most on the choosing days is
+                              # kept.
+  trials: 3                   # Settings that Optuna tries for each family.
+  choosing_share: 0.2         # The latest share of the days, on which settings are compared.
+  intraday_depth_mw: null     # The most MW, net, traded intraday in a period. With any value, 0
+                              # too, no imbalance is planned for profit; without one, a plan leaves
+                              # its position whenever that pays the penalty.
+  intraday_spread_eur_mwh: 2  # What an intraday trade loses against the day-ahead price.
 
 held_out:                     # Further members of each ensemble, drawn from records. No model
                               # learns from them.
@@ -131,7 +149,7 @@ plan:                         # Which bids go out.
   fall_back: true             # Send the deterministic bids unless the stochastic ones are shown to
                               # beat them.
 
-compute:                      # Where the design and the assessment are solved. A change reruns
+compute:                      # Where the data sets and the assessment are solved. A change reruns
                               # nothing.
   scheduler: null             # The address of a running Dask scheduler; without it, this machine.
   workers: null               # Threads on this machine; by default one a core.

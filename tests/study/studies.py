@@ -31,6 +31,7 @@ TINY = {
     "generated": {"first_day": "2014-01-10", "last_day": "2014-04-30"},
     "case": {"step_minutes": 60, "horizon_days": 1, "inflow_members": 31, "price_members": 31},
     "forecasts": {"trials": 2},
+    "standing": {"first_day": "2014-03-27", "points": 1, "trials": 1, "families": ["curves"]},
     "held_out": {"choosing_members": 8, "proof_members": 10},
     "history": {"days": 30},
     "design": {"points": 120},

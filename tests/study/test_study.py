@@ -13,6 +13,7 @@ import pytest
 import yaml
 
 from headrace import make_forecasts
+from headrace.api.models import load_standing_model
 from headrace.case.base import no_progress
 from headrace.case.errors import InputError
 from headrace.files.documents.case import load_case
@@ -29,7 +30,8 @@ from tests.manual import blocks, commands, headrace
 from tests.study import studies
 from tests.study.studies import MODELS, STUDY, documented, read_json, set_params, shell
 
-ALWAYS = {"check", "register_forecast", "register", "summarise"}
+ALWAYS = {"check", "register_forecast", "challenge", "register", "summarise"}
+OF_THE_DAY = "models:/headrace-day@champion"
 TRAINING = {f"train@{family}" for family in FAMILIES}
 
 
@@ -88,7 +90,12 @@ def runs():
 
 def test_the_terminal_ends_with_the_result_and_says_that_it_is_generated(first_run):
     ending = first_run[1].split("headrace stage summarise")[1]
-    for words in ("Champion: version", "records are generated", "results/plan/bids.csv"):
+    for words in (
+        "Champion: version 1\n",
+        "one-day study: version",
+        "records are generated",
+        "results/plan/bids.csv",
+    ):
         assert words in ending
 
 
@@ -103,7 +110,7 @@ def test_the_three_sets_of_members_are_disjoint(study):
 def test_the_best_model_is_champion_and_its_proven_bids_go_out(study):
     metrics = {name: read_json(layout.METRICS / f"{name}.json") for name in FAMILIES}
     best = max(metrics, key=lambda name: metrics[name]["choosing_gain_eur"])
-    assert load_model("models:/headrace@champion").card.family == best != "linear"
+    assert load_model(OF_THE_DAY).card.family == best != "linear"
     overall = read_json(layout.METRICS / "study.json")
     assert 0 < overall["gain_eur"] == metrics[best]["gain_eur"]
     assert overall["gain_eur"] < overall["foresight_eur"] - overall["deterministic_eur"]
@@ -119,7 +126,7 @@ def test_runs_carry_their_trials_their_figures_and_the_data_sets_hash(study):
     nested = sorted(name for name, parent in parents.items() if parent == linear.info.run_id)
     assert nested == ["linear trial 0", "linear trial 1", "linear trial 2"]
     assert found["linear trial 0"].data.params["price_variance"] == "0.95"
-    bidding = [run for name, run in found.items() if not name.startswith("forecast")]
+    bidding = [run for name, run in found.items() if not name.startswith(("fore", "cha", "cur"))]
     outs = yaml.safe_load((study / "dvc.lock").read_text())["stages"]["design"]["outs"]
     [md5] = [out["md5"] for out in outs if out["path"] == layout.DATASET.as_posix()]
     assert {run.data.tags["dataset_dvc_md5"] for run in bidding} == {md5}
@@ -128,7 +135,7 @@ def test_runs_carry_their_trials_their_figures_and_the_data_sets_hash(study):
         run_id = found[last].info.run_id
         folders = client.list_artifacts(run_id, "figures")
         names = [file.path for one in folders for file in client.list_artifacts(run_id, one.path)]
-        description = client.get_model_version("headrace", "1").description
+        description = client.get_model_version("headrace-day", "1").description
     assert set(map(int, re.findall(r"figure-(\d+)", " ".join(names)))) == set(range(2, 13))
     for words in ("Two mills", "2014-04-27", "Gain over the deterministic", "are generated"):
         assert words in description
@@ -168,9 +175,27 @@ def test_a_promoted_forecast_model_stands_against_a_new_one(copy):
     assert layout.FORECAST_CHAMPION.read_bytes() == forecast.MODEL.read_bytes()
 
 
+def test_runs_have_their_data_sets_and_the_times_of_their_work(study):
+    found = runs()
+    assert all(run.inputs.dataset_inputs for name, run in found.items() if "forecast t" not in name)
+    for name in ("challenger to 2014-04-19", "forecast for 2014-04-26", "linear for 2014-04-27"):
+        parent, trials = found[name].info, []
+        for run in found.values():
+            if run.data.tags.get("mlflow.parentRunId") == parent.run_id:
+                trials += [(run.info.start_time, run.info.end_time)]
+        times = [parent.start_time, *np.ravel(sorted(trials)), parent.end_time]
+        assert len(times) > 2 and times == sorted(times)
+    ended_ms = found["forecast for 2014-04-26"].info.end_time
+    assert ended_ms == int(1000 * read_json(forecast.SEARCH)["ended_s"])
+    [out] = yaml.safe_load((study / "dvc.lock").read_text())["stages"]["days"]["outs"]
+    assert found["challenger to 2014-04-19"].data.tags["dataset_dvc_md5"] == out["md5"]
+
+
 def test_dvc_shows_metrics_and_plots(study):
     output = shell(documented(STUDY, "dvc metrics"), study)
-    assert all(key in output for key in ("q2_absolute", "tau_max", "price_components"))
+    assert all(
+        key in output for key in ("q2_absolute", "tau_max", "price_components", "gain_mar_may")
+    )
     assert "risk-frontier" in (study / "dvc_plots/index.html").read_text()
 
 
@@ -183,6 +208,9 @@ def test_dvc_shows_metrics_and_plots(study):
         ({"training": {"cuts": {"trials": 2}}}, {"train@cuts"}),
         ({"families": ["linear", "cuts"]}, {"assess", "plan"}),
         ({"forecasts": {"trials": 1}}, {"forecast"}),
+        ({"standing": {"trials": 2}}, {"learn"}),
+        ({"standing": {"proof_days": 8}}, {"days", "prove"}),
+        ({"case": {"shortfall_penalty": 0.1}}, {"days", "prepare", "replay"}),
         ({"history": {"days": 25}}, {"replay"}),
         ({"case": {"price_members": 32}}, {"prepare"}),
         ({"bidding": {"cvar_weight": 0.5}}, {*TRAINING, "assess", "plan"}),
@@ -212,18 +240,17 @@ def test_more_proof_members_leave_the_data_sets_inputs_alone(copy):
 
 def test_a_promotion_in_a_moved_study_replans_and_stands_until_released(copy, dvc_repro):
     automatic = read_json(layout.REGISTRY)["champion"]
-    *promotion, last = documented(MODELS, "headrace promote\n").splitlines()
-    assert [headrace(*line.split()[1:]) for line in promotion] == [0, 0] and last == "dvc repro"
+    assert headrace("promote", 1, "--kind", "day") == 0
     ran, output = dvc_repro()
     assert ran == ALWAYS | {"plan", "publish"}
-    assert "version 1 (*), promoted by a person" in output
+    assert "version 1 (*), promoted by a person; `headrace promote --kind day --release`" in output
     # The linear model's bids lose, so they are kept for review and do not go out.
     assert "These are the deterministic bids" in output
     sent, own = (pd.read_csv(p) for p in (layout.PLAN / "bids.csv", *layout.REPORT.glob("*.csv")))
     assert sent.equals(pd.read_csv(layout.ASSESSMENT / "deterministic_bids.csv"))
     assert not own.equals(sent)
     assert runs()["plan for 2014-04-27 with version 1"].info.artifact_uri.startswith(copy.as_uri())
-    assert headrace(*documented(MODELS, "headrace promote --release").split()[1:]) == 0
+    assert headrace("promote", "--kind", "day", "--release") == 0
     register.run(no_progress)
     assert read_json(layout.REGISTRY)["champion"] == automatic
 
@@ -236,8 +263,9 @@ def test_pulled_results_and_a_deleted_store_recover_without_a_solve(copy, dvc_re
     shell(documented(STUDY, "dvc pull"), copy)
     assert dvc_repro()[0] == ALWAYS | {"publish"}
     assert (layout.PLAN / "bids.csv").read_bytes() == bids
-    assert len(runs()) == 3 + 3 + 5 + 1
-    assert load_model("models:/headrace@champion").card.bid_points == 7
+    assert len(runs()) == 3 + 2 + 3 + 5 + 1
+    assert load_standing_model("models:/headrace@champion").card.proof.days == 11
+    assert load_model(OF_THE_DAY).card.bid_points == 7
 
 
 def test_without_a_model_through_the_gate_the_deterministic_bids_go_out(copy):
@@ -251,7 +279,7 @@ def test_without_a_model_through_the_gate_the_deterministic_bids_go_out(copy):
 
 
 def test_a_promoted_model_of_another_day_is_refused_with_the_reason(copy):
-    assert headrace("promote", 2) == 0
+    assert headrace("promote", 2, "--kind", "day") == 0
     set_params(copy, case={"day": "2014-04-27"})
     prepare.run(no_progress)
     with pytest.raises(InputError, match=r"Version 2 .* another delivery day .* --release"):
@@ -292,8 +320,9 @@ def test_the_champion_plans_and_predicts_outside_the_pipeline(copy):
         exec(blocks(MODELS, "python")[0], names := {})
     finally:
         mlflow.set_tracking_uri(None)
-    case, model = load_case(layout.CASE), load_model("models:/headrace@champion")
+    case, model = load_case(layout.CASE), load_model(OF_THE_DAY)
     expected = model.surrogate.predict(np.zeros(24), case.scenario(case.all_members()[0]))
+    assert names["bids"]["time"].nunique() == 24
     assert names["q_eur"].item() == pytest.approx(expected)
 
 
@@ -305,6 +334,8 @@ def test_the_ui_serves_the_studys_models(study):
         path = "api/2.0/mlflow/registered-models/get?name=headrace"
         with urlopen(f"http://127.0.0.1:{port}/{path}") as answer:
             assert b'"alias": "champion"' in answer.read()
+        with urlopen(f"http://127.0.0.1:{port}") as answer:
+            assert b'location.replace("#/experiments/1/runs?' in answer.read()
         assert headrace("ui", "--port", port) == 2
 
 

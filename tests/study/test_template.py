@@ -42,6 +42,19 @@ def test_every_key_but_those_of_compute_reruns_some_stage():
 
 
 @pytest.mark.parametrize(
+    ("given", "suffix"),
+    [
+        ({"source": {}, "standing": {}}, "-day"),
+        ({"source": {}, "format_version": 1}, ""),
+        ({"source": {"case": "mine"}, "standing": {}}, ""),
+        ({"source": {}, "standing": {"train": False}}, ""),
+    ],
+)
+def test_the_models_of_one_day_keep_the_studys_name_unless_a_standing_one_has_it(given, suffix):
+    assert Params.model_validate(given).day_kind.suffix == suffix
+
+
+@pytest.mark.parametrize(
     ("given", "families"),
     [
         ({"training": {"linear": {}, "cuts": {}}}, ("linear", "cuts")),

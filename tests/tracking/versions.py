@@ -18,6 +18,7 @@ VERSIONS = [
 
 def add(registry, model_file, inputs, q2, mae_percent, gain_eur):
     tags = {"q2": str(q2), "mae_percent": str(mae_percent), "gain_eur": str(gain_eur)}
+    tags["delivery"] = inputs
     # One file is registered only once for the same inputs, so they are set afterwards.
     version = registry.register(model_file, f"{inputs} {tags}", Run("cuts"), tags, "")
     registry.client.set_model_version_tag(registry.name, str(version.number), INPUTS, inputs)

@@ -1,6 +1,7 @@
 """Replay past days with each method: `backtest` and its result."""
 
 import json
+import time
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,7 @@ from threadpoolctl import threadpool_limits
 from headrace.api.keywords import PathLike, keywords_of
 from headrace.api.models import load_standing_model
 from headrace.api.records import as_records, with_forecast_model
-from headrace.backtesting.result import Backtest
+from headrace.backtesting.result import BASELINE, Backtest
 from headrace.backtesting.run import run_backtest
 from headrace.backtesting.settings import BacktestOptions, BacktestSettings
 from headrace.case.base import Progress, no_progress
@@ -66,10 +67,11 @@ class BacktestResult:
         report = {"report.html": backtest_html(self._backtest)}
         return backtest_files(self._backtest, self._settings) | report
 
-    def _log(self) -> None:
-        from headrace.tracking.runs import NOTE, log_run
+    def _log(self, folder: Path, began_s: float) -> None:
+        from headrace.tracking.runs import NOTE, Data, log_run
 
         result, settings = self._backtest, self._settings
+        running = result.running_gain_eur.drop(columns=BASELINE).items()
         totals = method_totals(result).items()
         try:
             log_run(
@@ -79,6 +81,9 @@ class BacktestResult:
                 metrics={f"{name}.{key}": one for name, row in totals for key, one in row.items()},
                 tags={"cascade": result.name, NOTE: "\n\n".join(result.notes)},
                 artifacts=self._files(),
+                series={f"{name}.running_gain_eur": list(one) for name, one in running},
+                data=[Data.of_days(result.days, "backtest", folder / "days.csv")],
+                began_s=began_s,
             )
         except HeadraceError as error:
             self._unlogged.append(f"The results are written, but not logged. {error}")
@@ -102,7 +107,7 @@ def backtest(
     With `out`, the result is written to that folder, and a run that was interrupted resumes.
     """
     asked = checked(BacktestOptions, {"first_day": first_day, "last_day": last_day, **options})
-    settings, ledger = asked.settings, None
+    began_s, settings, ledger = time.time(), asked.settings, None
     if out is not None:
         require_writable(Path(out))
         ledger = FolderLedger(Path(out))
@@ -122,5 +127,5 @@ def backtest(
     if out is not None:
         result.write(out)
         if asked.mlflow:
-            result._log()
+            result._log(Path(out), began_s)
     return result

@@ -94,5 +94,5 @@ def _solved(desk: Desk, record: DayRecord, inputs: str) -> _Score:
     return _Score(
         inputs=inputs,
         gain_eur=round(sent - shadow, 2),
-        shadow_sales_eur=round(grid.period_hours * shadow_mw @ prices_eur_mwh, 2),
+        shadow_sales_eur=round(grid.period_hours * float(shadow_mw @ prices_eur_mwh), 2),
     )

@@ -1,5 +1,6 @@
 """Tune the forecast models with Optuna, on mornings forecast from what was then known."""
 
+import time
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -28,6 +29,9 @@ class Attempt:
 
     tuning: Tuning
     maes: dict[str, float]
+    began_s: float
+    """With `ended_s`, when it ran, in epoch seconds."""
+    ended_s: float
 
 
 def tune(
@@ -47,10 +51,12 @@ def tune(
         studies[kind] = optuna.create_study(sampler=sampler)
         studies[kind].enqueue_trial(dict(blend))
     for number in range(trials):
+        began_s = time.time()
         asked = {kind: study.ask() for kind, study in studies.items()}
         tuning = Tuning(**{kind: _suggest(asked[kind], blend) for kind, blend in defaults})
         models = variables(forecaster.build(settings, settings.forecast_model, tuning))
-        attempts.append(Attempt(tuning, {k: _mae(one, mornings) for k, one in models.items()}))
+        maes = {name: _mae(one, mornings) for name, one in models.items()}
+        attempts.append(Attempt(tuning, maes, began_s, time.time()))
         ratios = {
             k: (mae + 1e-9) / (attempts[0].maes[k] + 1e-9) for k, mae in attempts[-1].maes.items()
         }

@@ -10,6 +10,7 @@ from headrace.case.base import Progress, no_progress
 from headrace.case.confidence import Interval
 from headrace.case.gain import Earned
 from headrace.case.records import Records
+from headrace.recourse.compute import Compute
 from headrace.standing.model import StandingModel
 
 
@@ -19,9 +20,10 @@ def prove(
     settings: BacktestSettings,
     ledger: Ledger | None = None,
     progress: Progress = no_progress,
+    compute: Compute | None = None,
 ) -> tuple[StandingModel, Backtest]:
     """Backtest a model, and return it with the result on its card."""
-    backtest = run_backtest(records, settings, ledger, progress, model)
+    backtest = run_backtest(records, settings, ledger, progress, model, compute)
     totals = backtest.summary.set_index("method")
     total = Interval(*(totals.loc[CHAMPION, f"{end}_eur"] for end in ("gain", "low", "high")))
     days = list(backtest.days["day"].unique())

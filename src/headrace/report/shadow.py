@@ -6,7 +6,7 @@ from headrace.case.base import HALF_CENT_EUR
 from headrace.case.confidence import of_days
 from headrace.report import charts, words
 from headrace.report.charts import BLUE, axis, chart
-from headrace.report.page import Section, Table
+from headrace.report.page import Block, Section, Table
 from headrace.report.words import Answer, counted, eur, number
 
 LEAST_DAYS, LAST_DAYS = 30, 90
@@ -66,7 +66,7 @@ def shadow_sections(shadow: pd.DataFrame) -> list[Section]:
         "valued from that morning's state, with the best dispatch for the real prices and inflows "
         "and at the imbalance costs that the plan assumed."
     )
-    blocks = [
+    blocks: list[Block] = [
         chart("The running gain", [line], x, y),
         Table.of("By model", "Model", labels, columns),
     ]

@@ -2,6 +2,7 @@
 
 NAMES = (
     *("check", "generate", "forecast", "register_forecast"),
+    *("days", "learn", "prove", "challenge"),
     *("prepare", "replay", "design", "train"),
     *("register", "assess", "frontier", "plan", "publish", "summarise"),
 )

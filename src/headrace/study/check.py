@@ -29,6 +29,11 @@ def run(progress: Progress) -> None:
     params = load_params()
     source = params.source
     _require_declared_keys(params.families)
+    if params.stands and "challenge" not in _stages():
+        raise InputError(
+            f"{layout.PARAMS}, standing: {layout.PIPELINE} has no stages for it. Take that file "
+            "from a new `headrace init`, or set standing.train to false."
+        )
     files = _source_files(source)
     prints = {
         "source": fingerprint(files, source.kind, [file.name for file in files]),
@@ -46,17 +51,20 @@ def _require_declared_keys(families: tuple[str, ...]) -> None:
         raise InputError(*(f"{layout.PARAMS}, {key}: {cause}" for key in missing))
 
 
-def _declared_keys(families: tuple[str, ...]) -> list[str]:
-    """Those of Headrace's stages. A user's own may use any syntax of DVC, which checks them."""
+def _stages() -> dict[str, Any]:
     if not layout.PIPELINE.is_file():
         raise InputError(
             f"{layout.PIPELINE}: the file is missing. Go to the study's folder, or make one with "
             "`headrace init`."
         )
-    stages = yaml.safe_load(layout.PIPELINE.read_bytes())["stages"]
+    return yaml.safe_load(layout.PIPELINE.read_bytes())["stages"]
+
+
+def _declared_keys(families: tuple[str, ...]) -> list[str]:
+    """Those of Headrace's stages. A user's own may use any syntax of DVC, which checks them."""
     keys = (
         key.replace("${item}", item)
-        for name, stage in stages.items()
+        for name, stage in _stages().items()
         if name in NAMES
         for key in stage.get("do", stage).get("params", ())
         for item in families

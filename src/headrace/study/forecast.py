@@ -1,5 +1,6 @@
 """The stage that tunes the forecasts, scores them on later days, and fits the model to store."""
 
+import time
 from dataclasses import dataclass
 
 import pandas as pd
@@ -34,11 +35,13 @@ class Searched:
     judged_on: str
     attempts: list[Attempt]
     metrics: dict[str, float | None]
+    began_s: float
+    ended_s: float
 
 
 def run(progress: Progress) -> None:
     """Write the model with its forecasts and scores, unless the study has nothing to train."""
-    params, trained = load_params(), None
+    began_s, params, trained = time.time(), load_params(), None
     morning = params.case
     if not params.source.case and morning.forecast_model in NAMES:
         records = forecaster_for(params, champion=False).records
@@ -47,7 +50,7 @@ def run(progress: Progress) -> None:
         settings = MorningOptions(**clock, forecast_model=morning.forecast_model).case
         trained = train_forecast(records, morning.day, settings, params.forecasts, progress)
     why = "The study has its own case or forecast model, or too few days to score a new one on.\n"
-    files = _files(trained) if trained else {"unused.txt": why}
+    files = _files(trained, began_s) if trained else {"unused.txt": why}
     write_folder(layout.FORECAST, files, stale=[MODEL.name, SEARCH.name, "unused.txt"])
     write_folder(
         layout.FORECAST_METRICS.parent,
@@ -60,18 +63,21 @@ def flat_tuning(tuning: Tuning) -> dict[str, float]:
     return {f"{kind}.{key}": value for kind, blend in tuning for key, value in blend}
 
 
-def _files(trained: TrainedForecast) -> dict[str, str | bytes]:
+def _files(trained: TrainedForecast, began_s: float) -> dict[str, str | bytes]:
     verification = trained.verification
     trials = [
         {"trial": number, **flat_tuning(one.tuning)} | {f"{k}_mae": v for k, v in one.maes.items()}
         for number, one in enumerate(trained.attempts)
     ]
+    searched = Searched(
+        trained.judged_on, trained.attempts, _metrics(trained), began_s, time.time()
+    )
     figures = {}
     if len(verification.ranks):
         figures["rank-histograms"] = inputs.rank_histograms(verification.ranks, verification.scores)
     return {
         MODEL.name: forecast_model_bytes(trained.stored),
-        SEARCH.name: json_text(Searched(trained.judged_on, trained.attempts, _metrics(trained))),
+        SEARCH.name: json_text(searched),
         "trials.csv": csv_text(pd.DataFrame(trials)),
         "report.html": forecast_html(verification),
         **verification_files(verification),

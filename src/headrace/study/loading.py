@@ -8,6 +8,7 @@ from pathlib import Path
 from headrace.case.base import Progress
 from headrace.case.case import Case
 from headrace.case.errors import InputError
+from headrace.case.records import Records
 from headrace.files.documents.case import load_case
 from headrace.files.documents.checkpoints import FolderCheckpoints
 from headrace.files.documents.forecasts import load_forecast_model
@@ -29,12 +30,17 @@ def with_history_notes(case: Case) -> Case:
     return case.with_situation(note=" ".join(filter(None, notes)) or None)
 
 
-def forecaster_for(params: Params, *, champion: bool = True) -> Forecaster:
-    """Return the forecaster of the study's records, with the champion among forecast models."""
+def study_records(params: Params, *, champion: bool) -> Records:
+    """Return the study's records; with `champion`, carrying that of its forecast models."""
     records = load_records(Path(params.source.records or layout.GENERATED))
     if champion and layout.FORECAST_CHAMPION.is_file():
-        records = replace(records, stored_forecast=load_forecast_model(layout.FORECAST_CHAMPION))
-    forecaster = Forecaster(records)
+        return replace(records, stored_forecast=load_forecast_model(layout.FORECAST_CHAMPION))
+    return records
+
+
+def forecaster_for(params: Params, *, champion: bool = True) -> Forecaster:
+    """Return the forecaster of the study's records, if they reach its day."""
+    forecaster = Forecaster(study_records(params, champion=champion))
     try:
         forecaster.require_day(params.case.day)
     except InputError as error:

@@ -2,9 +2,12 @@
 
 from dataclasses import dataclass
 
+from headrace.case.gain import Earned
 from headrace.case.plan import Plan
 from headrace.files.documents.datasets import SolveTimes
+from headrace.learning.gains import Gains
 from headrace.planner.assessment import Assessed
+from headrace.standing.model import StandingCard
 from headrace.study import layout
 from headrace.study.handover import load_json
 from headrace.surrogate.dataset import Dataset
@@ -22,6 +25,9 @@ class Search:
     trials: list[Trial]
     components: dict[str, int]
     """The principal components kept of each input, if the family uses any."""
+    began_s: float | None = None
+    """With `ended_s`, when the stage ran, in epoch seconds."""
+    ended_s: float | None = None
 
 
 def load_search(family: str) -> Search:
@@ -85,6 +91,38 @@ def time_metrics(times: SolveTimes, plan_seconds: float) -> Metrics:
         "tau_plan": planning,
         "tau_unlimited_cores": float(points.max()) + planning,
         "tau_these_cores": times.workers and float(points.sum()) / times.workers + planning,
+    }
+
+
+def standing_trial_metrics(trial: Trial) -> Metrics:
+    """Return the cost of a standing family's trial, and how it did on the choosing days."""
+    assert trial.merit
+    found = trial_metrics(trial)
+    found["choosing_gain_eur_a_day"] = found.pop("choosing_gain_eur")
+    return found | {"choosing_gain_percent": trial.merit.gain_percent}
+
+
+def standing_metrics(card: StandingCard, gains: Gains) -> Metrics:
+    """Return a standing model's scores on the choosing days, and its gains on the proof days."""
+    assert card.scores and card.choice
+    seasons = {
+        f"gain_{name.lower().replace('-', '_')}_percent": one.percent
+        for name, one in gains.seasons.items()
+    }
+    return {
+        **earned_metrics("gain", gains.total),
+        **seasons,
+        "proof_days": len(gains.days),
+        "choosing_gain_percent": card.choice.percent,
+        **{f"validation_{name}": value for name, value in _scores(card.scores).items()},
+    }
+
+
+def earned_metrics(name: str, earned: Earned) -> Metrics:
+    """Return a total with the ends of its interval, in EUR and in per cent."""
+    ends = {name: earned.gain_eur, f"{name}_low": earned.low_eur, f"{name}_high": earned.high_eur}
+    return {f"{key}_eur": eur for key, eur in ends.items()} | {
+        f"{key}_percent": eur and earned.as_percent(eur) for key, eur in ends.items()
     }
 
 

@@ -18,13 +18,18 @@ from headrace.case.options import with_default
 from headrace.files.documents.yaml_file import load_yaml
 from headrace.forecast.settings import CaseSettings
 from headrace.forecast.training import ForecastSearch
+from headrace.learning import settings as learning
+from headrace.operation.settings import IntradaySettings
 from headrace.planner import options as planning
 from headrace.planner.options import Machines, Options, Sending, Share
 from headrace.planner.training import Training
 from headrace.study import layout
 from headrace.surrogate.families import FAMILIES, NAMES
+from headrace.tracking.kinds import DAY, SURROGATE, Kind
 from headrace.tracking.naming import Tracking
 from headrace.tracking.surrogates import Gate
+
+LEAST_PROOF_DAYS = 7
 
 
 class Source(Frozen):
@@ -52,7 +57,7 @@ class Generated(Frozen):
 
     first_day: date = date(2011, 1, 9)
     """Their first day."""
-    last_day: date = date(2017, 12, 31)
+    last_day: date = date(2014, 4, 30)
     """Their last day."""
     seed: NonNegativeInt = 0
     """Chooses the weather and the prices."""
@@ -76,6 +81,23 @@ class Morning(CaseSettings):
     def settings(self) -> CaseSettings:
         """The settings of the case, less the reference's weight, on which Q does not depend."""
         return CaseSettings(**self.model_dump(exclude={"day", "reference_weight"}))
+
+
+class _Spans(Frozen):
+    train: bool = True
+    """Without it, as on a case, the study has only the models of one day."""
+    first_day: date | None = None
+    """The first day to learn from; by default the earliest that the records allow."""
+    last_day: date | None = None
+    """The last day of the proof; by default the latest that the records allow."""
+    proof_days: Annotated[int, Field(ge=LEAST_PROOF_DAYS)] = 365
+    """The latest days, kept for the proof; at most a third of all."""
+
+
+class Standing(IntradaySettings, learning.Search, learning.Design, _Spans):
+    """The model that bids on any later day, learned from the records."""
+
+    trials: int = with_default(learning.Search, "trials", 3)
 
 
 class HeldOut(Frozen):
@@ -153,12 +175,13 @@ class Frontier(Frozen):
 class Params(Frozen):
     """The settings of a study."""
 
-    format_version: Literal[1] = 1
+    format_version: Literal[1, 2] = 2
     """Version of this file's format."""
     source: Source = Source()
     generated: Generated = Generated()
     case: Morning = Morning(quantity_tick_mw=0.1)
     forecasts: ForecastSearch = ForecastSearch()
+    standing: Standing = Standing()
     held_out: HeldOut = HeldOut()
     history: Past = Past()
     design: Design = Design()
@@ -172,7 +195,7 @@ class Params(Frozen):
     frontier: Frontier = Frontier()
     plan: Sending = Sending()
     compute: Machines = Machines()
-    """Where the design and the assessment are solved. A change reruns nothing."""
+    """Where the data sets and the assessment are solved. A change reruns nothing."""
     tracking: Tracking = Tracking()
 
     @model_validator(mode="before")
@@ -184,12 +207,30 @@ class Params(Frozen):
             return {"families": own, **given}
         return given
 
+    @model_validator(mode="before")
+    @classmethod
+    def _one_day_of_old(cls, given: Any) -> Any:
+        """A study from before the standing models has no stages for them."""
+        if isinstance(given, dict) and "source" in given:
+            return {"standing": {"train": False}, **given}
+        return given
+
     @field_validator("families")
     @classmethod
     def _each_once(cls, names: tuple[str, ...]) -> tuple[str, ...]:
         if len(set(names)) < len(names):
             raise ValueError("a family is named twice; remove one")
         return names
+
+    @property
+    def stands(self) -> bool:
+        """Whether the study's champion is a standing model."""
+        return self.standing.train and not self.source.case
+
+    @property
+    def day_kind(self) -> Kind:
+        """The registered model that holds the surrogates of one day."""
+        return DAY if self.stands else SURROGATE
 
     @property
     def options(self) -> Options:

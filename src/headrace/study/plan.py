@@ -13,7 +13,7 @@ from headrace.case.grid import TimeGrid
 from headrace.case.plan import Plan
 from headrace.files.documents.datasets import load_dataset, load_times
 from headrace.files.documents.models import load_model_file
-from headrace.files.writing.atomic import write_folder
+from headrace.files.writing.atomic import write_file, write_folder
 from headrace.files.writing.spreadsheets import csv_text
 from headrace.planner.assessment import Assessed, Assessment, assess
 from headrace.planner.methods import Planner
@@ -33,7 +33,7 @@ CHAMPION_FILE = layout.CHAMPION / "model.npz"
 
 def run(progress: Progress) -> None:
     """Write the bids that go out, the reports and the metrics."""
-    params = load_params()
+    began_s, params = time.time(), load_params()
     case = with_history_notes(learning_case(params))
     verdict = load_json(layout.CHAMPION / "verdict.json", Verdict)
     assessment = load_json(layout.ASSESSMENT / "assessment.json", Assessment)
@@ -50,6 +50,7 @@ def run(progress: Progress) -> None:
     _write_metrics(plan, assessment, cards, name, params)
     _write_study(plan, assessment, cards, name)
     write_plan(plan, layout.PLAN)
+    write_file(layout.PLAN_TIMES, json_text({"began_s": began_s, "ended_s": time.time()}))
 
 
 def _champion_name(families: tuple[str, ...]) -> str:

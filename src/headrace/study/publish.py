@@ -9,7 +9,7 @@ from headrace.files.documents.models import load_model_file
 from headrace.study import layout
 from headrace.study.handover import Registered, fingerprint, load_json
 from headrace.study.params import load_params
-from headrace.study.register import files_in, provenance
+from headrace.study.register import design_data, files_in, provenance
 from headrace.tracking.runs import NOTE, Experiment, Run
 from headrace.tracking.store import open_store
 
@@ -31,11 +31,13 @@ def run(progress: Progress) -> None:
             for name, folder in folders.items()
             for path, content in files_in(folder).items()
         },
+        data=[design_data(card)],
+        **load_json(layout.PLAN_TIMES, dict) if layout.PLAN_TIMES.is_file() else {},
     )
     with open_store(create=True) as client:
         experiment = Experiment(client, registered.name)
         for family, run_id in registered.run_ids.items():
-            experiment.add_metrics(run_id, _metrics(family))
+            experiment.amend(run_id, Run(family, metrics=_metrics(family)))
         if experiment.find("result", result) is None:
             experiment.log(study)
 

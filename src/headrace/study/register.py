@@ -10,17 +10,19 @@ from pathlib import Path
 from headrace.case.base import Progress
 from headrace.case.errors import InputError
 from headrace.files.documents.case import load_case
-from headrace.files.documents.models import load_model_file, model_bytes
+from headrace.files.documents.datasets import load_dataset
+from headrace.files.documents.models import load_any_model, load_model_file, model_bytes
 from headrace.files.writing.atomic import write_file, write_folder
 from headrace.study import layout
 from headrace.study.handover import Registered, Verdict, fingerprint, json_text
 from headrace.study.metrics import load_search, training_metrics, trial_metrics
 from headrace.study.params import Params, load_params
-from headrace.surrogate.model import Card, Purpose
+from headrace.surrogate.model import Card, Model, Purpose
+from headrace.tracking.kinds import Kind
 from headrace.tracking.naming import study_name
 from headrace.tracking.promotion import choose
-from headrace.tracking.registry import Registry, Version, load_model
-from headrace.tracking.runs import NOTE, Run
+from headrace.tracking.registry import Registry, Version, fetched
+from headrace.tracking.runs import NOTE, Data, Run
 from headrace.tracking.store import open_store
 from headrace.tracking.surrogates import description, version_tags
 
@@ -30,14 +32,15 @@ def run(progress: Progress) -> None:
     params = load_params()
     inputs = _judged_on(params)
     with open_store(create=True) as client:
-        registry = Registry(client, study_name(client, params.tracking, claim=True))
+        study = study_name(client, params.tracking, claim=True)
+        registry = Registry(client, study, params.day_kind)
         versions = {name: _version(registry, name, inputs, params) for name in params.families}
         choice = choose(registry, inputs, params.gate.merit)
     champion = choice.champion
     verdict = Verdict(str(params.gate), champion is not None and params.gate.passes(champion))
     files: dict[str, str | bytes] = {"verdict.json": json_text(verdict)}
     if champion:
-        files["model.npz"] = _champion_bytes(champion, versions)
+        files["model.npz"] = _champion_bytes(champion, versions, params.day_kind)
     write_folder(layout.CHAMPION, files, stale=["model.npz"])
     registered = Registered(
         {family: version.number for family, version in versions.items()},
@@ -65,9 +68,17 @@ def _version(registry: Registry, family: str, inputs: str, params: Params) -> Ve
 
 def _training_run(card: Card, params: Params) -> Run:
     family, day, search = card.family, card.purpose.delivery_start[:10], load_search(card.family)
-    tags = {"family": family, **provenance(params)}
+    tags, data = {"family": family, **provenance(params)}, [design_data(card)]
     trials = (
-        Run(f"{family} trial {one.number}", one.parameters, trial_metrics(one), tags)
+        Run(
+            f"{family} trial {one.number}",
+            one.parameters,
+            trial_metrics(one),
+            tags,
+            data=data,
+            began_s=one.began_s,
+            ended_s=one.ended_s,
+        )
         for one in search.trials
     )
     return Run(
@@ -79,7 +90,16 @@ def _training_run(card: Card, params: Params) -> Run:
         artifacts=files_in(layout.FIGURES / family)
         | {"trials.csv": (layout.MODELS / family / "trials.csv").read_bytes()},
         children=tuple(trials),
+        data=data,
+        began_s=search.began_s,
+        ended_s=search.ended_s,
     )
+
+
+def design_data(card: Card) -> Data:
+    """Describe the Q data set of the day that a model was made for."""
+    name = f"Q of {card.purpose.delivery_start[:10]}"
+    return Data.of(load_dataset(layout.DATASET).points, name, "learn", layout.DATASET)
 
 
 def provenance(params: Params) -> dict[str, str]:
@@ -94,16 +114,19 @@ def files_in(folder: Path) -> dict[str, str | bytes]:
     return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
 
 
-def _champion_bytes(champion: Version, versions: dict[str, Version]) -> bytes:
+def _champion_bytes(champion: Version, versions: dict[str, Version], kind: Kind) -> bytes:
     """The file of one of this run's models, or else of an older one that fits the case."""
     for family, version in versions.items():
         if version.number == champion.number:
             return layout.model_file(family).read_bytes()
-    model = load_model(champion.uri)
-    if reason := model.card.purpose.mismatch(Purpose.of(load_case(layout.CASE))):
+    with fetched(champion.uri) as path:
+        model, reason = load_any_model(path), "every day, and this study is of one"
+    if isinstance(model, Model):
+        reason = model.card.purpose.mismatch(Purpose.of(load_case(layout.CASE))) or ""
+    if reason:
         numbers = ", ".join(str(version.number) for version in versions.values())
         raise InputError(
             f"Version {champion.number} was promoted by a person, but was made for {reason}. "
-            f"Run `headrace promote --release`, or promote one of the versions {numbers}."
+            f"Run `{kind.command} --release`, or promote one of the versions {numbers}."
         )
     return model_bytes(model)

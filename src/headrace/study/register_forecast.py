@@ -3,6 +3,8 @@
 It always runs. The case depends on the champion's content alone, so a moved alias prepares it anew.
 """
 
+import pandas as pd
+
 from headrace.case.base import Progress
 from headrace.files.documents.forecasts import load_forecast_model
 from headrace.files.writing.atomic import write_folder
@@ -16,7 +18,7 @@ from headrace.tracking.kinds import FORECAST
 from headrace.tracking.naming import study_name
 from headrace.tracking.promotion import choose
 from headrace.tracking.registry import Registry, fetched
-from headrace.tracking.runs import NOTE, Run
+from headrace.tracking.runs import NOTE, Data, Run
 from headrace.tracking.store import open_store
 
 LOGGED = ("forecasts.csv", "days.csv", "ranks.csv", "trials.csv", "rank-histograms.png")
@@ -71,9 +73,12 @@ def _run(card: ForecastCard, searched: Searched, params: Params) -> Run:
             flat_tuning(one.tuning),
             {f"validation_{name}_mae": mae for name, mae in one.maes.items()},
             tags,
+            began_s=one.began_s,
+            ended_s=one.ended_s,
         )
         for number, one in enumerate(searched.attempts)
     )
+    scored = pd.read_csv(days := layout.FORECAST / "days.csv")
     paths = (layout.FORECAST / name for name in LOGGED)
     return Run(
         f"forecast for {card.day}",
@@ -82,4 +87,7 @@ def _run(card: ForecastCard, searched: Searched, params: Params) -> Run:
         tags=tags | {NOTE: _description(card)},
         artifacts={path.name: path.read_bytes() for path in paths if path.is_file()},
         children=tuple(trials),
+        data=[Data.of_days(scored, "score", days)],
+        began_s=searched.began_s,
+        ended_s=searched.ended_s,
     )

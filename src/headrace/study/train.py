@@ -1,5 +1,6 @@
 """The stage that tunes one family of surrogates on the data set (§4)."""
 
+import time
 from dataclasses import replace
 
 import pandas as pd
@@ -23,7 +24,7 @@ from headrace.study.params import load_params
 
 def run(progress: Progress, family: str) -> None:
     """Write a family's best model, with its trials and figures."""
-    params, dataset = load_params(), load_dataset(layout.DATASET)
+    began_s, params, dataset = time.time(), load_params(), load_dataset(layout.DATASET)
     if family not in params.families:
         raise InputError(f"{layout.PARAMS}, families: {family} is not among them. Add it there.")
     case, options = with_history_notes(learning_case(params)), params.options
@@ -47,7 +48,7 @@ def run(progress: Progress, family: str) -> None:
     ]
     files: dict[str, str | bytes] = {
         layout.model_file(family).name: model_bytes(trained.model),
-        "search.json": json_text(Search(trained.trials, kept)),
+        "search.json": json_text(Search(trained.trials, kept, began_s, time.time())),
         "trials.csv": csv_text(pd.DataFrame(rows)),
     }
     write_folder(layout.MODELS / family, files)

@@ -1,5 +1,6 @@
 """Optuna's search for a family's settings, with the number of solves as the cost."""
 
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -27,6 +28,9 @@ class Trial(Frozen):
     on_front: bool = False
     """No other trial is as good in every objective and better in one."""
     chosen: bool = False
+    began_s: float | None = None
+    """With `ended_s`, when it ran, in epoch seconds."""
+    ended_s: float | None = None
 
     @property
     def loss(self) -> float:
@@ -69,10 +73,10 @@ def search(
     trials = []
     for number in range(count):
         progress(f"Tuning {family}", number, count)
-        asked = study.ask()
+        asked, began_s = study.ask(), time.time()
         trial = attempt({name: values.suggest(asked, name) for name, values in space.items()})
         study.tell(asked, [trial.loss, trial.scores.q2, trial.solves])
-        trials.append(trial)
+        trials.append(trial.model_copy(update={"began_s": began_s, "ended_s": time.time()}))
     progress(f"Tuning {family}", count, count)
     front = {trial.number for trial in study.best_trials}
     best = min(trial.loss for trial in trials)

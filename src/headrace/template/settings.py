@@ -9,7 +9,9 @@ import jinja2
 import yaml
 from pydantic import BaseModel
 
-from headrace.study.params import Morning, Params
+from headrace.learning.settings import Search
+from headrace.study.params import Morning, Params, Standing
+from headrace.study.spans import UNUSED_KEYS
 from headrace.surrogate.families import FAMILIES
 
 _HEAD = """\
@@ -34,7 +36,11 @@ def pipeline_text() -> str:
 
     source = Path(__file__).with_name("dvc.yaml.jinja").read_text(encoding="utf-8")
     template = jinja2.Template(source, trim_blocks=True, keep_trailing_newline=True)
-    return template.render(case_keys=case_keys)
+    of_days = (name for name in Standing.model_fields if name not in Search.model_fields)
+    standing_keys = [f"standing.{name}" for name in of_days]
+    return template.render(
+        case_keys=case_keys, standing_keys=standing_keys, unused_keys=UNUSED_KEYS
+    )
 
 
 def _lines(section: BaseModel, name: str, indent: str, unused: set[str]) -> Iterator[str]:

@@ -1,11 +1,11 @@
 """The kinds of model that a study registers, each under a name of its own."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
-from headrace.tracking import flavour, forecast_flavour
+from headrace.tracking import flavour, forecast_flavour, standing_flavour
 
 
 class Column(NamedTuple):
@@ -28,10 +28,29 @@ class Kind:
     save: Callable[[Path, Path], None]
     """Writes a model's file as an MLflow model in a folder, through `packaging.save_pyfunc`."""
 
+    @property
+    def command(self) -> str:
+        """The command that lists and promotes its versions."""
+        return "headrace promote" + self.suffix.replace("-", " --kind ", 1)
+
+
+STANDING = Kind(
+    suffix="",
+    description="Standing models, which bid on any later day.",
+    columns=(
+        Column("family", "Family"),
+        Column("seen_to", "Seen to"),
+        Column("gain_percent", "Gain, %", "+.2f"),
+        Column("gain_low_percent", "From", "+.2f"),
+        Column("gain_high_percent", "To", "+.2f"),
+        Column("verdict", "Verdict"),
+    ),
+    save=standing_flavour.save_standing,
+)
 
 SURROGATE = Kind(
     suffix="",
-    description="Surrogates of the second stage's value Q.",
+    description="Surrogates of the second stage's value Q on one day.",
     columns=(
         Column("family", "Family"),
         Column("delivery", "Delivery"),
@@ -55,4 +74,7 @@ FORECAST = Kind(
     save=forecast_flavour.save_forecast,
 )
 
-KINDS = {"surrogate": SURROGATE, "forecast": FORECAST}
+# Beside a standing model, the surrogates of one day yield the study's own name to it.
+DAY = replace(SURROGATE, suffix="-day")
+
+KINDS = {"day": DAY, "forecast": FORECAST}

@@ -38,6 +38,8 @@ def choose(registry: Registry, inputs: str, merit: Callable[[Version], float]) -
 
 def listing(registry: Registry) -> str:
     """Return a table with a line for each version, in which the champion is marked."""
+    if not (versions := registry.versions()):
+        return f"The model '{registry.name}' has no versions."
     (holder, by_person), columns = registry.holder(), registry.kind.columns
     mark = "champion, promoted by a person" if by_person else "champion"
     rows = [["Version", *(column.heading for column in columns), ""]]
@@ -47,7 +49,7 @@ def listing(registry: Registry) -> str:
             *(_cell(one, column) for column in columns),
             mark * (one.number == holder),
         ]
-        for one in registry.versions()
+        for one in versions
     ]
     sides = [">", *(">" if column.number_format else "<" for column in columns), "<"]
     widths = [max(map(len, cells)) for cells in zip(*rows, strict=True)]
@@ -56,6 +58,6 @@ def listing(registry: Registry) -> str:
 
 
 def _cell(version: Version, column: Column) -> str:
-    if column.number_format is None:
+    if column.number_format is None or column.tag not in version.tags:
         return version.tags.get(column.tag, "")
     return format(version.figure(column.tag), column.number_format)

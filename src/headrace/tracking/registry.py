@@ -23,10 +23,6 @@ ALIAS = "champion"
 CONTENT, INPUTS = "content", "judged_on"
 # The version on which the pipeline put the alias. Anywhere else, a person put it.
 AUTOMATIC = "automatic_champion"
-_PROMOTION = (
-    "`dvc repro` works with the version that has the alias `champion`. If you move the alias, it "
-    "stays there until `headrace promote --release`."
-)
 
 
 @dataclass(frozen=True)
@@ -68,6 +64,11 @@ class Registry:
         versions = (Version(self.name, int(one.version), one.tags, one.run_id) for one in found)
         return sorted(versions, key=lambda version: version.number)
 
+    def find(self, model_file: Path, inputs: str) -> Version | None:
+        """Return the version that holds a model which was judged on these inputs, if any."""
+        identity = _identity(model_file, inputs).items()
+        return next((one for one in self.versions() if identity <= one.tags.items()), None)
+
     def register(
         self, model_file: Path, inputs: str, run: Run, tags: Mapping[str, str], description: str
     ) -> Version:
@@ -77,14 +78,16 @@ class Registry:
         """
         from mlflow.entities import LoggedModelOutput
 
-        identity = {CONTENT: _content_hash(model_file), INPUTS: inputs}
-        for version in self.versions():
-            if identity.items() <= version.tags.items():
-                return version
+        if known := self.find(model_file, inputs):
+            return known
+        identity = _identity(model_file, inputs)
         client, experiment = self.client, Experiment(self.client, self.study)
         if self._registered() is None:
             with unless_it_exists():
-                about = f"{self.kind.description} {_PROMOTION}"
+                about = (
+                    f"{self.kind.description} The version with the alias `{ALIAS}` is the one in "
+                    f"use. If you move the alias, it stays until `{self.kind.command} --release`."
+                )
                 client.create_registered_model(self.name, description=about)
         with experiment.logging(run) as run_id, tempfile.TemporaryDirectory() as scratch:
             self.kind.save(model_file, folder := Path(scratch, "model"))
@@ -101,6 +104,12 @@ class Registry:
                 model_id=model_id,
             )
         return Version(self.name, int(created.version), {**tags, **identity}, run_id)
+
+    def annotate(self, version: Version, tags: Mapping[str, str], description: str) -> None:
+        """Give a version further tags, and another description."""
+        self.client.update_model_version(self.name, str(version.number), description)
+        for key, value in tags.items():
+            self.client.set_model_version_tag(self.name, str(version.number), key, value)
 
     def holder(self) -> tuple[int | None, bool]:
         """Return the number of the champion, and whether a person chose it."""
@@ -126,7 +135,8 @@ class Registry:
         versions = {version.number: version for version in self.versions()}
         if number not in versions:
             raise InputError(
-                f"The model '{self.name}' has no version {number}. `headrace promote` lists them."
+                f"The model '{self.name}' has no version {number}. "
+                f"`{self.kind.command}` lists them."
             )
         self.client.set_registered_model_alias(self.name, ALIAS, str(number))
         self._mark_automatic("none")
@@ -148,9 +158,10 @@ class Registry:
         return self.client.get_registered_model(self.name) if found else None
 
 
-def _content_hash(path: Path) -> str:
+def _identity(path: Path, inputs: str) -> dict[str, str]:
     """Stored versions carry this hash, so it must not change."""
-    return hashlib.sha256(b"()." + hashlib.sha256(path.read_bytes()).digest()).hexdigest()[:32]
+    content = hashlib.sha256(b"()." + hashlib.sha256(path.read_bytes()).digest()).hexdigest()
+    return {CONTENT: content[:32], INPUTS: inputs}
 
 
 def load_model(uri: str) -> Model:

@@ -1,27 +1,68 @@
 """MLflow's web interface on the study's store."""
 
+import json
 import os
 import socket
-import sys
+from typing import Any
 
 from headrace.case.errors import InputError
-from headrace.tracking.store import SETTINGS
+from headrace.tracking.naming import Tracking, study_name
+from headrace.tracking.store import open_store, store_uri, without_passwords
 
 HOST = "127.0.0.1"
+# Tells the server's own process on which page to open.
+HOME_VARIABLE = "HEADRACE_UI_HOME"
+TRAINING_VIEW = "workflowType=machine_learning"
+# The UI keeps its view in the browser, and the page after the # never reaches the server.
+_SCRIPT = """<script>
+if (!location.hash) location.replace({home});
+localStorage["mlflow.workflowType_v1"] ??= '"machine_learning"';
+</script>"""
 
 
-def require_free(port: int) -> None:
-    """Refuse a port on which the UI could not listen."""
+def serve(tracking: Tracking, port: int) -> None:
+    """Say where the study's runs are, and serve them until stopped, unless a server has them."""
+    uri = store_uri(create=False)
+    if uri.startswith(("http://", "https://")):
+        page = f"{without_passwords(uri).rstrip('/')}/#/experiments?{TRAINING_VIEW}"
+        print(f"The runs are on the server in MLFLOW_TRACKING_URI. Open {page}")
+        return
+    _require_free(port)
+    with open_store() as client:
+        experiment = client.get_experiment_by_name(study_name(client, tracking, claim=False))
+    runs = f"/{experiment.experiment_id}/runs" if experiment else ""
+    os.environ[HOME_VARIABLE] = f"#/experiments{runs}?{TRAINING_VIEW}"
+    print(f"Open http://{HOST}:{port} once the server has started. Ctrl-C stops it.", flush=True)
+    from mlflow.cli import cli
+
+    where = ["--backend-store-uri", uri, "--host", HOST, "--port", str(port), "--workers", "1"]
+    cli(["server", *where, "--app-name", "headrace", "--uvicorn-opts", "--no-access-log"])
+
+
+def app() -> Any:
+    """Return MLflow's web application, made to open on the runs. `pyproject.toml` names it."""
+    from flask import Response, request
+    from mlflow.server import app as pages
+    from mlflow.server.fastapi_app import app as server
+
+    script = _SCRIPT.format(home=json.dumps(os.environ.get(HOME_VARIABLE, "#/")))
+
+    @pages.after_request
+    def open_on_the_runs(response: Response) -> Response:
+        if request.path == "/" and response.status_code == 200:
+            response.direct_passthrough = False
+            response.set_data(response.get_data().replace(b"<head>", f"<head>{script}".encode()))
+            # A page kept by the browser would lead to the runs of the last study on this port.
+            response.cache_control.no_store = True
+        return response
+
+    return server
+
+
+def _require_free(port: int) -> None:
     try:
         socket.create_server((HOST, port)).close()
     except OSError as error:
         raise InputError(
             f"--port: {port} cannot be used ({os.strerror(error.errno or 0)}). Name another."
         ) from error
-
-
-def serve(uri: str, port: int) -> None:
-    """Replace this process by MLflow's server, so that stopping the one stops the other."""
-    where = ["--backend-store-uri", uri, "--host", HOST, "--port", str(port), "--workers", "1"]
-    command = [sys.executable, "-m", "mlflow", "ui", *where]
-    os.execve(sys.executable, command, SETTINGS | dict(os.environ))
