@@ -6,8 +6,16 @@ import typing
 from pydantic import BaseModel
 from pydantic_core import to_jsonable_python
 
-from headrace.case.cascade import Cascade, Limit, Plant, Pump, Renewable, Storage
-from headrace.case.situation import ImbalanceBand, Market, PlantState, Situation, StorageState
+from headrace.case.cascade import Cascade, Limit, Plant, Renewable, Storage
+from headrace.case.machines import HeadCurve, Penstock, Pump, Unit
+from headrace.case.situation import (
+    ImbalanceBand,
+    Market,
+    PlantState,
+    Situation,
+    StorageState,
+    UnitState,
+)
 from headrace.files.documents.record_sources import Origin, Sources
 from tests import api_reference
 from tests.manual import ROOT
@@ -25,6 +33,9 @@ SECTIONS = {
     Cascade: "## cascade.yaml",
     Plant: "### Each of `plants`",
     Limit: "### Each of `limits`",
+    Unit: "### Each of `units`",
+    HeadCurve: "### Each of `efficiency_by_head`",
+    Penstock: "### Each of `penstocks`",
     Pump: "### `pump`",
     Renewable: "### Each of `renewables`",
     Storage: "### Each of `storages`",
@@ -32,6 +43,7 @@ SECTIONS = {
     Market: "### `market`",
     ImbalanceBand: "### `market.imbalance_mw`",
     PlantState: "### `plants.<name>`",
+    UnitState: "### `plants.<name>.units.<name>`",
     StorageState: "### `storages.<name>`",
     Sources: "## records.yaml",
     Origin: "### Each series",

@@ -9,6 +9,7 @@ from typing import Any
 # Each module with its public names, in the order of the reference.
 _PUBLIC = {
     "api.cases": ("load_case", "make_case", "check"),
+    "api.importing": ("import_model",),
     "case.case": ("Case",),
     "api.planning": ("plan", "PlanResult"),
     "api.evaluation": ("evaluate", "EvaluationResult"),

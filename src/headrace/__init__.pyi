@@ -30,6 +30,7 @@ __all__ = [
     "load_case",
     "make_case",
     "check",
+    "import_model",
     "Case",
     "plan",
     "PlanResult",
@@ -86,6 +87,14 @@ def check(
     fill_gaps: bool = ...,
 ) -> DataFrame:
     """Check a case without planning, and list its warnings and notes as `kind, message`."""
+
+def import_model(
+    model: str | PathLike[str],
+    *,
+    out: str | PathLike[str] | None = ...,
+    timezone: str = ...,
+) -> Case:
+    """Make a case of a YAML model of SINTEF's SHOP. With `out`, write it to that folder."""
 
 def plan(
     case: Case | str | PathLike[str],

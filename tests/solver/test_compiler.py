@@ -36,6 +36,11 @@ def test_every_kind_of_term_reaches_the_objective(objective, value):
     assert optimum(model(objective)) == pytest.approx(value)
 
 
+def test_a_given_number_may_multiply_a_decision_in_a_row():
+    m = model(lambda m: m.x[1], row=lambda m: m.given.cap * m.x[1] <= 1)
+    assert optimum(m) == pytest.approx(1 / 5)
+
+
 def test_a_fixed_variable_keeps_its_value():
     m = model(lambda m: m.x[0] + 2 * m.x[1])
     m.x[1].fix(2)
@@ -51,7 +56,7 @@ def test_a_fixed_variable_keeps_its_value():
         (model(lambda m: m.x[0] ** 2), "two decisions"),
         (model(lambda m: m.given.cap * m.given.price * m.x[0]), "objective is not linear"),
         (model(lambda m: m.x[0], row=lambda m: m.x[0] * m.x[1] <= 1), "row is not linear"),
-        (model(lambda m: m.x[0], row=lambda m: m.given.cap * m.x[1] <= 1), "row is not linear"),
+        (model(lambda m: m.x[0], row=lambda m: m.given.cap**2 + m.x[1] <= 1), "row is not linear"),
         (model(lambda m: m.x[0], sense=-maximize), "maximise"),
     ],
 )

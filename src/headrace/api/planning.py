@@ -58,6 +58,11 @@ class PlanResult:
         return outputs.tidy(self._plan.assets_frame())
 
     @property
+    def units(self) -> pd.DataFrame:
+        """The discharge and the power of each unit in each step; empty if there is none."""
+        return outputs.tidy(self._plan.units_frame())
+
+    @property
     def reserve(self) -> pd.DataFrame:
         """The reserve offered in each block, and the price from which it pays; may be empty."""
         return outputs.tidy(self._plan.reserve_frame())

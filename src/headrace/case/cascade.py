@@ -5,9 +5,29 @@ from itertools import pairwise
 from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import Field, NonNegativeFloat, PositiveFloat, field_validator, model_validator
+from pydantic import (
+    Field,
+    NonNegativeFloat,
+    PositiveFloat,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
+from pydantic_core import PydanticKnownError
 
 from headrace.case.base import Floats, Frozen
+from headrace.case.levels import least_hm3_per_m, volume_at_hm3
+from headrace.case.machines import (
+    LevelCurve,
+    Name,
+    Pairs,
+    Penstock,
+    Points,
+    Pump,
+    TailwaterCurve,
+    Unit,
+    along,
+)
 
 Quantity = Literal[
     "volume_hm3",
@@ -17,10 +37,19 @@ Quantity = Literal[
     "inflow_m3s",
     "outflow_m3s",
     "pump_m3s",
+    "level_m",
 ]
 # The key that a plant must have for a limit to name a quantity.
-NEEDED_KEYS = {"pump_m3s": "pump"}
-Name = Annotated[str, Field(min_length=1)]
+NEEDED_KEYS = {"pump_m3s": "pump", "level_m": "level_curve"}
+# The keys that only a plant with a power_curve may have, and those that only one with units may.
+CURVE_KEYS = (
+    "min_discharge_m3s",
+    "start_cost_eur",
+    "forbidden_discharge_m3s",
+    "min_up_minutes",
+    "min_down_minutes",
+)
+HEAD_KEYS = ("tailwater_curve", "head_loss_s2_m5", "penstocks", "into_pond")
 Efficiency = Annotated[float, Field(gt=0, le=1)]
 
 
@@ -41,21 +70,31 @@ class Limit(Frozen):
     """Applies to the steps that start at or after this time."""
     to: datetime | None = None
     """Applies to the steps that start before this time."""
+    unit: str | None = None
+    """Limits this one of the plant's `units`: a `max` of its `discharge_m3s`."""
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
         if self.min is not None and self.max is not None and self.min > self.max:
             raise ValueError(f"min {self.min:g} is above max {self.max:g}; swap or correct them")
+        others = self.quantity != "discharge_m3s" or (self.min, self.ramp_per_hour) != (None, None)
+        if self.unit is not None and others:
+            raise ValueError(
+                "a limit on one unit is a max of discharge_m3s; put any other on the whole plant"
+            )
         return self
 
-
-class Pump(Frozen):
-    """Lifts water from the reservoir of `downstream` at once, never while the plant generates."""
-
-    max_m3s: PositiveFloat
-    """Greatest flow. Any less can be pumped."""
-    mw_per_m3s: PositiveFloat
-    """Power drawn for each m³/s."""
+    def in_volumes(self, level_curve: Points) -> Self:
+        """Return the same limit, on the volume if it is on the level."""
+        if self.quantity != "level_m":
+            return self
+        changes: dict[str, object] = {"quantity": "volume_hm3"}
+        for key in ("min", "max"):
+            if (level_m := getattr(self, key)) is not None:
+                changes[key] = volume_at_hm3(level_curve, level_m)
+        if self.ramp_per_hour is not None:
+            changes["ramp_per_hour"] = self.ramp_per_hour * least_hm3_per_m(level_curve)
+        return self.model_copy(update=changes)
 
 
 class Plant(Frozen):
@@ -65,8 +104,20 @@ class Plant(Frozen):
     """Names the plant in every other file."""
     downstream: str | None = None
     """The plant that receives its water. Several may name the same one."""
-    power_curve: tuple[tuple[NonNegativeFloat, NonNegativeFloat], ...]
+    units: tuple[Unit, ...] = ()
+    """In place of `power_curve`. They need `level_curve` and `tailwater_curve`."""
+    power_curve: Pairs = Field((), validate_default=True)
     """`[m³/s, MW]` points from `[0, 0]`, concave or not; the last is the greatest discharge."""
+    level_curve: LevelCurve = ()
+    """`[hm³, m]` points: the level of the reservoir. It lets limits and states be in metres."""
+    tailwater_curve: TailwaterCurve = ()
+    """`[m³/s released, m]` points: the level below the plant. One point is a constant."""
+    into_pond: bool | None = None
+    """Whether the level of `downstream` counts where it is higher; by default without a delay."""
+    head_loss_s2_m5: NonNegativeFloat = 0
+    """Head lost: this × the plant's discharge²."""
+    penstocks: tuple[Penstock, ...] = ()
+    """Pipes that each feed some of the units."""
     discharge_delay_minutes: NonNegativeFloat = 0
     """Travel of turbined water to the downstream plant's balance point."""
     spill_delay_minutes: NonNegativeFloat = 0
@@ -81,7 +132,7 @@ class Plant(Frozen):
     """Discharge is 0 or at least this."""
     start_cost_eur: NonNegativeFloat = 0
     """Paid in each step in which discharge leaves 0. Needs `min_discharge_m3s`."""
-    forbidden_discharge_m3s: tuple[tuple[NonNegativeFloat, NonNegativeFloat], ...] = ()
+    forbidden_discharge_m3s: Pairs = ()
     """`[low, high]` zones; discharge may touch their ends but not lie between them."""
     min_up_minutes: NonNegativeFloat = 0
     """Least running time after a start. Needs `min_discharge_m3s`."""
@@ -94,12 +145,58 @@ class Plant(Frozen):
 
     @field_validator("power_curve")
     @classmethod
-    def _a_curve(cls, points: tuple[tuple[float, float], ...]) -> tuple[tuple[float, float], ...]:
-        if len(points) < 2 or points[0] != (0, 0):
+    def _a_curve(cls, points: Points, info: ValidationInfo) -> Points:
+        if not points and info.data.get("units") == ():
+            raise PydanticKnownError("missing")
+        if points and (len(points) < 2 or points[0] != (0, 0)):
             raise ValueError("a curve starts at [0, 0] and has at least one more point; add it")
         if any(after[0] <= before[0] for before, after in pairwise(points)):
             raise ValueError("discharge must rise from point to point; sort the [m³/s, MW] pairs")
         return points
+
+    @model_validator(mode="after")
+    def _one_kind_of_turbine(self) -> Self:
+        if self.power_curve and self.units:
+            raise ValueError("has both power_curve and units; keep one")
+        for key in CURVE_KEYS if self.units else HEAD_KEYS:
+            if getattr(self, key):
+                raise ValueError(
+                    f"{key} is for a plant with a power_curve; each unit has its own range, start "
+                    "cost and running times"
+                    if self.units
+                    else f"{key} has no effect on a power_curve; give units, or remove it"
+                )
+        if self.units:
+            self._check_units()
+        self.__dict__["limits"] = tuple(one.in_volumes(self.level_curve) for one in self.limits)
+        return self
+
+    def _check_units(self) -> None:
+        for key in ("level_curve", "tailwater_curve"):
+            if not getattr(self, key):
+                raise ValueError(f"units need {key}, for their head; one point is a constant level")
+        pipes = [pipe.name for pipe in self.penstocks]
+        for kind, names in (("unit", [unit.name for unit in self.units]), ("penstock", pipes)):
+            if twice := [name for name in names if names.count(name) > 1]:
+                raise ValueError(f"two {kind}s are called {twice[0]!r}; give each its own name")
+        top_m, most = self.level_curve[-1][1], self.max_discharge_m3s
+        for unit in self.units:
+            if unit.penstock not in (None, *pipes):
+                raise ValueError(f"{unit.name}'s penstock is not among penstocks; add it there")
+            fed = sum(one.flows_m3s[-1] for one in self.units if one.penstock == unit.penstock)
+            pipe_m = (
+                sum(p.head_loss_s2_m5 for p in self.penstocks if p.name == unit.penstock) * fed**2
+            )
+            below_m, lost_m = (
+                along(self.tailwater_curve, most),
+                self.head_loss_s2_m5 * most**2 + pipe_m,
+            )
+            if top_m - below_m - lost_m <= 0:
+                raise ValueError(
+                    f"no head is left at {most:g} m³/s: the highest level is {top_m:g} m, the "
+                    f"tailwater {below_m:g} m and the loss {lost_m:.3g} m; check that "
+                    "level_curve and tailwater_curve share a datum, and head_loss_s2_m5"
+                )
 
     @model_validator(mode="after")
     def _rules_fit_the_curve(self) -> Self:
@@ -129,17 +226,38 @@ class Plant(Frozen):
     @property
     def max_discharge_m3s(self) -> float:
         """The most that the turbines can take."""
+        if self.units:
+            return sum(max(curve[-1][0] for curve in unit.curves) for unit in self.units)
         return self.power_curve[-1][0]
+
+    @property
+    def usual_head_m(self) -> float:
+        """The head of its units when the reservoir is near the top and half of them run."""
+        flow = self.max_discharge_m3s / 2
+        (_, low_m), (_, high_m) = self.level_curve[0], self.level_curve[-1]
+        below_m = float(along(self.tailwater_curve, flow)) + self.head_loss_s2_m5 * flow**2
+        return high_m - below_m - (high_m - max(low_m, below_m)) / 4
+
+    @property
+    def usual_curve(self) -> Points:
+        """`power_curve` or, for rough estimates, its units at full load at the usual head."""
+        if not self.units:
+            return self.power_curve
+        flows, head_m = [unit.flows_m3s[-1:] for unit in self.units], self.usual_head_m
+        powers = [
+            min(unit.power_mw(flow, head_m).item(), unit.max_power_mw or np.inf)
+            for unit, flow in zip(self.units, flows, strict=True)
+        ]
+        return ((0, 0), *zip(np.cumsum(flows).tolist(), np.cumsum(powers).tolist(), strict=True))
 
     @property
     def max_power_mw(self) -> float:
         """The most power that the plant can make."""
-        return max(power for _, power in self.power_curve)
+        return max(power for _, power in self.usual_curve)
 
     def power_mw(self, discharge_m3s: Floats) -> Floats:
         """Return the power at each discharge, on the power curve."""
-        flows, powers = zip(*self.power_curve, strict=True)
-        return np.interp(discharge_m3s, flows, powers)
+        return along(self.usual_curve, discharge_m3s)
 
 
 class Renewable(Frozen):
@@ -200,6 +318,17 @@ class Cascade(Frozen):
     def upstream_of(self, name: str) -> list[int]:
         """Positions of the plants that send their water straight to this one."""
         return [index for index, plant in enumerate(self.plants) if plant.downstream == name]
+
+    def pond_of(self, index: int) -> int | None:
+        """Return the position of the plant whose level can raise this one's tailwater, if any."""
+        plant = self.plants[index]
+        into_pond = (
+            not plant.discharge_delay_minutes if plant.into_pond is None else plant.into_pond
+        )
+        if not (plant.units and plant.downstream and into_pond):
+            return None
+        below = self.plant_names.index(plant.downstream)
+        return below if self.plants[below].level_curve else None
 
     def course_from(self, name: str) -> list[Plant]:
         """This plant and each one below it, in the order that the water meets them."""

@@ -107,8 +107,9 @@ class Case:
 
     @property
     def asset_steps(self) -> int:
-        """The size of one dispatch: its plants and storage assets, times its steps."""
-        return (len(self.cascade.plants) + len(self.cascade.storages)) * self.grid.steps
+        """The size of one dispatch: its plants or their units and its stores, times its steps."""
+        machines = sum(len(plant.units) or 1 for plant in self.cascade.plants)
+        return (machines + len(self.cascade.storages)) * self.grid.steps
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -119,6 +120,11 @@ class Case:
     def scenario_count(self) -> int:
         """How many scenarios crossing the members gives."""
         return int(np.prod(self.shape))
+
+    @property
+    def is_certain(self) -> bool:
+        """Whether every scenario is the reference."""
+        return all((one.members == one.reference).all() for one in self.ensembles.values())
 
     def discharge_range_m3s(self, index: int) -> tuple[Floats, Floats]:
         """Return the least and the most that its limits let a plant discharge in each step."""

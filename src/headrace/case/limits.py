@@ -37,7 +37,7 @@ def applies(limit: Limit, grid: TimeGrid) -> Flags:
 def resolve(limits: tuple[Limit, ...], grid: TimeGrid) -> dict[Quantity, Bounds]:
     """Merge limits into the tightest bounds of each quantity that they name."""
     resolved: dict[Quantity, Bounds] = {}
-    for limit in limits:
+    for limit in (one for one in limits if one.unit is None):
         unlimited = Bounds(*(np.full(grid.steps, value) for value in (-np.inf, np.inf, np.inf)))
         bounds = resolved.setdefault(limit.quantity, unlimited)
         active = applies(limit, grid)

@@ -100,3 +100,10 @@ def part_of(options: BaseModel, model: type[M], **others: Any) -> M:
     """Build a narrower model from the fields that it shares with `options`, and `others`."""
     shared = {name: value for name, value in options if name in model.model_fields}
     return checked(model, shared | others)
+
+
+class ImportOptions(Frozen):
+    """The options of `import`."""
+
+    timezone: Annotated[str, Flag("ZONE")] = "UTC"
+    """The zone of the model's times."""

@@ -9,6 +9,7 @@ from headrace.case.bids import Bids
 from headrace.case.case import Case
 from headrace.case.gain import Earned, Gain
 from headrace.case.schedule import Columns, Schedule
+from headrace.case.settling import Settling
 
 
 @dataclass(frozen=True)
@@ -80,6 +81,8 @@ class Plan:
     violations: tuple[Violation, ...] = ()
     limit_costs: tuple[LimitCost, ...] = ()
     warnings: tuple[str, ...] = ()
+    settling: Settling | None = None
+    """How far the iteration on the head got, if there is one. It leaves no proven gap."""
 
     def bids_frame(self) -> pd.DataFrame:
         """The rows of `bids.csv`."""
@@ -114,6 +117,14 @@ class Plan:
         keys = ["power_mw", "curtailed_mw", "stored_mwh", *(k for a in assets.values() for k in a)]
         columns = {key: np.array([own.get(key, blank) for own in assets.values()]) for key in keys}
         return self._long("asset", tuple(assets), columns)
+
+    def units_frame(self) -> pd.DataFrame:
+        """The rows of `units.csv`."""
+        units, keys = self.schedule.units, ("discharge_m3s", "power_mw")
+        columns = {key: np.array([own[key] for own in units.values()]) for key in keys}
+        frame = self._long("unit", tuple(unit for _, unit in units), columns)
+        frame.insert(1, "plant", [plant for plant, _ in units] * self.case.grid.steps)
+        return frame
 
     def reserve_frame(self) -> pd.DataFrame:
         """The rows of `reserve.csv`: what is offered in each block, and from what price it pays."""

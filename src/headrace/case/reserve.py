@@ -39,6 +39,10 @@ class Reserve:
         delivered[grid.delivery_steps] = True
         return delivered & ~np.isnan(self.price_eur_mw_h)
 
+    def held(self, grid: TimeGrid) -> Flags:
+        """Return the steps in which there can be any reserve to hold."""
+        return (self.sold_mw > 0) | self.on_sale(grid)
+
     def blocks(self, grid: TimeGrid, block_hours: float) -> Ints:
         """Number the blocks on sale from 0, in each step; -1 in the other steps.
 

@@ -17,6 +17,8 @@ class Schedule:
     """The columns of `assets.csv`, by the name of the asset. Each has `power_mw`."""
     market: Columns = field(default_factory=dict)
     """The columns of `market.csv` that the plan decides."""
+    units: dict[tuple[str, str], Columns] = field(default_factory=dict)
+    """The columns of `units.csv`, by the names of the plant and of the unit."""
 
     @property
     def discharge_m3s(self) -> Floats:

@@ -1,7 +1,7 @@
 """This morning's clock, market and state: the content of `situation.yaml`."""
 
 from datetime import date, datetime
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import (
     Field,
@@ -11,6 +11,7 @@ from pydantic import (
     PositiveInt,
     ValidationInfo,
     field_validator,
+    model_validator,
 )
 
 from headrace.case.base import Floats, Frozen
@@ -21,6 +22,7 @@ PastFlow = NonNegativeFloat | Annotated[tuple[NonNegativeFloat, ...], Field(min_
 # The coupled European auction lowered its least price from this trading day on.
 LOWER_FLOOR_SINCE, LOWER_FLOOR_EUR_MWH = date(2026, 5, 28), -600.0
 ORDER_TICK_MW = 0.1
+LEVEL_KEYS = {"level_m": "volume_hm3", "final_level_m": "final_volume_hm3"}
 
 
 class ImbalanceBand(Frozen):
@@ -100,6 +102,15 @@ class Market(ReserveSettings, OrderSettings):
         )
 
 
+class UnitState(Frozen):
+    """One unit at the start of the horizon."""
+
+    running: bool
+    """Whether it runs."""
+    for_minutes: NonNegativeFloat | None = None
+    """For how long it has run or rested; by default long enough to switch."""
+
+
 class PlantState(Frozen):
     """One plant at the start of the horizon."""
 
@@ -115,6 +126,23 @@ class PlantState(Frozen):
     """Worth of the change in volume over the horizon."""
     limits: tuple[Limit, ...] = ()
     """Today's limits, added to the cascade's."""
+    level_m: float | None = None
+    """In place of `volume_hm3`, for a plant with a `level_curve`."""
+    final_level_m: float | None = None
+    """In place of `final_volume_hm3`."""
+    units: dict[str, UnitState] = Field(default_factory=dict)
+    """By name; others stand still. Without any, the first units take the last past discharge."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _level_or_volume(cls, keys: Any) -> Any:
+        """The case's checks, which know the curve, put the volume of a level in its place."""
+        if not isinstance(keys, dict):
+            return keys
+        for level, volume in LEVEL_KEYS.items():
+            if keys.get(level) is not None and keys.get(volume) is not None:
+                raise ValueError(f"has both {level} and {volume}; keep one")
+        return keys if keys.get("level_m") is None else {**keys, "volume_hm3": 0}
 
 
 class StorageState(Frozen):

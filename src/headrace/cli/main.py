@@ -41,6 +41,7 @@ COMMANDS: tuple[Callable[..., None], ...] = (
     forecasts.forecast,
     backtesting.backtest,
     cases.check,
+    cases.import_,
     read.read,
     study.init,
     study.ui,

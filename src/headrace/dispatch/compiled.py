@@ -1,6 +1,8 @@
 """A case's dispatch as arrays: compiled once, then given each scenario's numbers."""
 
+from collections import defaultdict
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
@@ -15,13 +17,15 @@ from headrace.case.fingerprint import data_fingerprint
 from headrace.case.schedule import Schedule
 from headrace.dispatch.habits import Habits
 from headrace.dispatch.model import Blueprint
-from headrace.dispatch.part import Numbers, Part, Solved
+from headrace.dispatch.part import Around, Numbers, Part, Solved
 from headrace.dispatch.river import water_mw_per_m3s
 from headrace.dispatch.rules import Rule
 from headrace.solver.chains import Chain
-from headrace.solver.compiler import PYOMO_LOCK, compile_model
+from headrace.solver.compiler import PYOMO_LOCK, UnrepresentableError, compile_model
 from headrace.solver.counts import Choice
-from headrace.solver.discrete import SMALL_ASSET_STEPS, Problem
+from headrace.solver.curved import is_heavy
+from headrace.solver.discrete import Problem
+from headrace.solver.patches import Curve, Patch, Region
 from headrace.solver.program import Program
 from headrace.solver.ties import Wishes
 
@@ -63,6 +67,11 @@ class Structure:
             variable.name: Chain(columns[variable.name].reshape(steps, -1), segments)
             for variable, segments in model.chains
         }
+        self.curved_rows = np.unique(self.compiled.products[0])
+        compiled = self.compiled
+        used = np.append(compiled.products[2], compiled.row_terms[self.curved_rows].indices)
+        held = np.bincount(used, minlength=compiled.row_terms.shape[1]) > 0
+        self.in_curved_rows = {name for name, at in compiled.given.items() if held[at].any()}
         self.choices: dict[str, Choice] = self.chains | {
             variable.name: replace(count, columns=columns[variable.name][count.columns])
             for variable, count in model.counts
@@ -122,8 +131,54 @@ class Dispatch:
         self.morning: Numbers = {}
         for part in self.parts:
             self.morning |= part.morning_numbers(case)
+        self._linearise(None)
+        if stale := self.structure.in_curved_rows - {*self._linear, *self.morning}:
+            raise UnrepresentableError(f"{min(stale)} is in a row that no scenario may change.")
         self._open_bids = self.compiled.columns["market.bid"][case.grid.delivery.start :]
         self.bid_columns = self._open_bids[: len(case.grid.delivery)]
+
+    @property
+    def curved(self) -> bool:
+        """Whether some rows only hold near one solution, as those of the head do."""
+        return bool(len(self.compiled.products[0]))
+
+    def around(self, values: Floats) -> Self:
+        """Return the same dispatch, made linear around a solution."""
+        near = copy(self)
+        near._linearise(values)
+        return near
+
+    def _linearise(self, values: Floats | None) -> None:
+        self._linear = self._linear_numbers(values, Region(np.inf, free=True))[0]
+        self._matrix = self.compiled.matrix(self._own_numbers(self._linear))
+
+    def _linear_numbers(self, values: Floats | None, region: Region) -> tuple[Numbers, Around]:
+        own = None if values is None else self._solved(values[: self.compiled.base.width])
+        numbers, around = Numbers(), Around(own, region)
+        for part in self.parts:
+            numbers |= part.linearised(self.case, around)
+        return numbers, around
+
+    def _own_numbers(self, linear: Numbers) -> Floats:
+        """The given numbers without a scenario's, on which no curved row depends."""
+        return self.compiled.pack(defaultdict(float, self.morning | linear))
+
+    def _patch(self, values: Floats, region: Region) -> Patch:
+        linear, around = self._linear_numbers(values, region)
+        program = self.compiled.program(numbers := self._own_numbers(linear))
+        rows, (_, columns, places, _) = self.structure.curved_rows, self.compiled.products
+        if not region.radius:
+            held = columns[numbers[places] != 0]
+            around.low[held], around.high[held] = values[held], values[held]
+        ends = program.row_low[rows], program.row_high[rows], around.low, around.high
+        return Patch(rows, program.matrix[rows], *ends)
+
+    def _solved(self, values: Floats) -> Solved:
+        return Solved(values, self.compiled.columns, self.structure.chains)
+
+    def of_another(self, case: Case) -> "Dispatch":
+        """Return the plain dispatch of another case, which shares the compiled models at hand."""
+        return Dispatch(case, structures=self._structures)
 
     def softened(self, strictness: float = 2.0) -> Self:
         """Return the dispatch of the same case with limits that may be broken."""
@@ -137,7 +192,8 @@ class Dispatch:
 
     def numbers(self, scenario: Scenario, *, exact: bool = False) -> Floats:
         """Pack the given numbers of a scenario; if `exact`, without those that only steer."""
-        values = self.morning | {_EXCESS_PRICE: self.strictness * self.dearest_eur_mwh(scenario)}
+        values = self.morning | self._linear
+        values[_EXCESS_PRICE] = self.strictness * self.dearest_eur_mwh(scenario)
         for part in self.parts:
             values |= (part.exact_numbers if exact else part.scenario_numbers)(self.case, scenario)
         return self.compiled.pack(values)
@@ -159,11 +215,17 @@ class Dispatch:
         if bids_mw is not None:
             assert not self.case.reserve_is_open, "each scenario would choose a reserve of its own"
             low[: len(bids_mw)] = high[: len(bids_mw)] = bids_mw
-        return self.compiled.program(self.numbers(scenario)).with_bounds(self._open_bids, low, high)
+        program = self.compiled.program(self.numbers(scenario), self._matrix)
+        program = replace(program, interior=self.curved and is_heavy(program))
+        return program.with_bounds(self._open_bids, low, high)
 
     def problem(self, program: Program) -> Problem:
         """Join a program that starts with this dispatch to the dispatch's discrete choices."""
-        return Problem(program, [self.choices_at(0)], self.case.asset_steps <= SMALL_ASSET_STEPS)
+        return Problem(program, [self.choices_at(0)], self.case.asset_steps, self.curves_at(0, 0))
+
+    def curves_at(self, first_row: int, first_column: int) -> tuple[Curve, ...]:
+        """Return any curved rows of a copy of this dispatch within a larger program."""
+        return (Curve(self._patch, first_row, first_column),) if self.curved else ()
 
     def choices_at(self, first_column: int) -> list[Choice]:
         """Return the discrete choices of a copy of this dispatch within a larger program."""
@@ -210,7 +272,7 @@ class Dispatch:
 
     def schedule(self, values: Floats, scenario: Scenario | None = None) -> Schedule:
         """Read the schedule of a solution for a scenario, by default the reference."""
-        solved, schedule = Solved(values, self.compiled.columns, self.structure.chains), Schedule()
+        solved, schedule = self._solved(values), Schedule()
         for part in self.parts:
             part.read(self.case, scenario or self.case.reference, solved, schedule)
         return schedule

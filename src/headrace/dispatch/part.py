@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 from pyomo.core import Block, ConcreteModel, Var
 
-from headrace.case.base import Floats, Ints
+from headrace.case.base import Flags, Floats, Ints
 from headrace.case.cascade import Cascade
 from headrace.case.case import Case
 from headrace.case.ensemble import Scenario
@@ -19,6 +19,7 @@ from headrace.dispatch.river import River, Term
 from headrace.dispatch.rules import Rules
 from headrace.solver.chains import Chain
 from headrace.solver.counts import Count
+from headrace.solver.patches import Region
 from headrace.solver.segments import Segments
 
 # The values of given variables, by their names in the model.
@@ -89,6 +90,30 @@ class Solved:
         return np.array([self[f"{kind}[{index}].{name}"] for index in range(count)])
 
 
+class Around:
+    """The solution around which a nonlinear part is made linear, and the bounds that it sets."""
+
+    def __init__(self, solved: Solved | None, region: Region) -> None:
+        self.solved = solved
+        """Without one, the part makes its own guess."""
+        self.radius, self.free = region.radius, region.free
+        width = 0 if solved is None else len(solved.values)
+        self.low, self.high = np.full(width, -np.inf), np.full(width, np.inf)
+
+    def keep_near(self, name: str, span: float, steps: Flags) -> None:
+        """Keep a variable in some steps within the region, whose radius is a share of `span`."""
+        if self.solved is not None and 0 < self.radius < np.inf:
+            columns, reach = self.solved.columns[name][steps], self.radius * span
+            values = self.solved.values[columns]
+            self.low[columns] = np.maximum(self.low[columns], values - reach)
+            self.high[columns] = np.minimum(self.high[columns], values + reach)
+
+    def rule_out(self, name: str, steps: Flags) -> None:
+        """Keep a variable at 0 in some steps."""
+        if self.solved is not None:
+            self.high[self.solved.columns[name][steps]] = 0
+
+
 @dataclass(frozen=True, eq=False)
 class Part:
     """All the assets of one kind, or one market. Override the methods that it needs.
@@ -110,6 +135,10 @@ class Part:
 
     def morning_numbers(self, case: Case) -> Numbers:
         """Return the given numbers that are known this morning."""
+        return {}
+
+    def linearised(self, case: Case, around: Around) -> Numbers:
+        """Return the given numbers that follow a solution. Only they may multiply a variable."""
         return {}
 
     def scenario_numbers(self, case: Case, scenario: Scenario) -> Numbers:

@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping
 from functools import cache
 from typing import Any
 
-from pyomo.core import Block, quicksum
+from pyomo.core import Block, Var, quicksum
 
 from headrace.case.base import HM3_PER_M3S_HOUR
 from headrace.case.cascade import Cascade, Plant, Quantity
@@ -45,7 +45,7 @@ def past_steps(plant: Plant, step_minutes: int) -> int:
 def water_mw_per_m3s(cascade: Cascade) -> float:
     """Return the most power that one m³/s can make on its way down the river."""
     best = {
-        plant.name: max(power / flow for flow, power in plant.power_curve[1:])
+        plant.name: max(power / flow for flow, power in plant.usual_curve[1:])
         for plant in cascade.plants
     }
     courses = (cascade.course_from(name) for name in best)
@@ -77,6 +77,11 @@ class River:
     def past(self, index: int) -> range:
         """Return the past steps that matter to a plant."""
         return range(-past_steps(self.cascade.plants[index], self.grid.step_minutes), 0)
+
+    def discharges(self, index: int, flows: dict[int, list[Term]]) -> None:
+        """Say what a plant's turbines take in each step. What they took before is given."""
+        self.blocks[index].given.past_discharge = past = Var(self.past(index))
+        self.ways[index]["discharge"] = flows | {step: [flow] for step, flow in past.items()}
 
     def _passed(self, index: int, step: int, discharge_delay: float, spill_delay: float) -> Term:
         """What the plant let go earlier and reaches a point in this step."""

@@ -127,7 +127,12 @@ class _Replay:
                 break
             dispatch = dispatch.softened()
         schedule = dispatch.schedule(solution.values, scenario)
-        return solution.values[dispatch.bid_columns], schedule.output_mw
+        power_mw, case = schedule.output_mw, dispatch.case
+        if dispatch.curved:
+            # The relaxation runs parts of units, whose power only the market's side adds up.
+            sold_mw = case.commitment_mw - case.fixed_generation_mw + schedule.bid_mw
+            power_mw = sold_mw + schedule.imbalance_mw
+        return solution.values[dispatch.bid_columns], power_mw
 
     def _outcome(self, case: Case) -> Scenario | None:
         """The real supply to the end of the delivery day, if it is known, then the forecast."""

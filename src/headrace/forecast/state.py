@@ -68,6 +68,7 @@ def _passed_through(plant: Plant, limits: Limits, flow_m3s: Floats) -> tuple[Flo
     release = np.clip(flow_m3s, np.maximum(low, reserved + least), high)
     discharge = np.clip(release - reserved, 0, np.minimum(most, plant.max_discharge_m3s))
     zones = [(0.0, plant.min_discharge_m3s), *plant.forbidden_discharge_m3s]
+    zones += [(0.0, min(unit.flows_m3s[0] for unit in plant.units))] if plant.units else []
     for bottom, top in sorted(zones, reverse=True):
         discharge[(bottom < discharge) & (discharge < top)] = bottom
     return discharge, release - discharge

@@ -7,6 +7,7 @@ import numpy as np
 from headrace.case.cascade import Plant
 from headrace.case.case import Case, past_flow_m3s
 from headrace.case.records import Gauges
+from headrace.case.situation import PlantState
 from headrace.dispatch.river import past_steps
 from headrace.operation.state import State
 
@@ -14,6 +15,8 @@ from headrace.operation.state import State
 FLOW_LASTS_S = 3600
 # Two volumes are far apart if they differ by this share of the reservoir.
 FAR_SHARE = 0.2
+# A gauge may miss the discharge by this share of the plant's greatest.
+FLOW_DOUBT = 0.03
 
 
 @dataclass(frozen=True)
@@ -73,5 +76,18 @@ def gauged(
                 changes[f"past_{quantity}"] = tuple(
                     np.where(np.isnan(past), earlier, past).tolist()
                 )
-        plants[plant.name] = own.model_copy(update=changes)
+        plants[plant.name] = _with_units_in_doubt(plant, own.model_copy(update=changes))
     return state.model_copy(update={"plants": plants}), sightings
+
+
+def _with_units_in_doubt(plant: Plant, state: PlantState) -> PlantState:
+    """Forget which units run if they cannot take the last discharge; it then tells."""
+    running = [unit for unit in plant.units if (own := state.units.get(unit.name)) and own.running]
+    least, most = (sum(unit.flows_m3s[end] for unit in running) for end in (0, -1))
+    flow, doubt = (
+        past_flow_m3s(state.past_discharge_m3s, 1).item(),
+        FLOW_DOUBT * plant.max_discharge_m3s,
+    )
+    return (
+        state if least - doubt <= flow <= most + doubt else state.model_copy(update={"units": {}})
+    )

@@ -11,6 +11,7 @@ from headrace.case.bids import Bids
 from headrace.case.case import Case, past_flow_m3s
 from headrace.case.plan import Plan
 from headrace.case.schedule import Schedule
+from headrace.dispatch.assets import commitment
 from headrace.dispatch.assets.turbines import RUNNING_M3S
 from headrace.dispatch.compiled import Structures
 from headrace.dispatch.markets.intraday import BUY, SELL, Intraday
@@ -45,7 +46,8 @@ class Operation:
         before = [past_flow_m3s(state.past_discharge_m3s, 1) for state in self.case.states]
         running = np.hstack([before, self.schedule.discharge_m3s]) > RUNNING_M3S
         starts = (running[:, 1:] & ~running[:, :-1])[:, steps].sum(axis=1)
-        return float(starts @ [plant.start_cost_eur for plant in self.case.cascade.plants])
+        units_eur = commitment.start_costs_eur(self.case, self.schedule)[steps].sum()
+        return float(starts @ [one.start_cost_eur for one in self.case.cascade.plants] + units_eur)
 
     def broken_limits(self, steps: slice) -> set[str]:
         """Name the limits that are broken in some steps."""

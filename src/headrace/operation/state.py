@@ -13,10 +13,11 @@ from headrace.case.case import Case, past_flow_m3s
 from headrace.case.grid import iso_time
 from headrace.case.schedule import Schedule
 from headrace.case.situation import PlantState, StorageState
+from headrace.dispatch.assets.commitment import states_after
 from headrace.dispatch.river import past_steps
 
 PAST_FLOWS = ("past_discharge_m3s", "past_spill_m3s")
-MEASURED = {"volume_hm3", *PAST_FLOWS}
+MEASURED = ("volume_hm3", "units", *PAST_FLOWS)
 
 
 class State(Frozen):
@@ -37,7 +38,7 @@ class State(Frozen):
     @classmethod
     def after(cls, case: Case, schedule: Schedule, steps: int) -> Self:
         """Return the state to which the first steps of a schedule lead."""
-        plants = {}
+        plants, units = {}, states_after(case, schedule, steps)
         for index, (plant, state) in enumerate(zip(case.cascade.plants, case.states, strict=True)):
             depth = past_steps(plant, case.grid.step_minutes)
             turbined, spilled = schedule.discharge_m3s[index], schedule.spill_m3s[index]
@@ -45,6 +46,7 @@ class State(Frozen):
                 volume_hm3=max(schedule.volume_hm3[index, steps - 1], 0),
                 past_discharge_m3s=_latest(state.past_discharge_m3s, turbined[:steps], depth),
                 past_spill_m3s=_latest(state.past_spill_m3s, spilled[:steps], depth),
+                units=units[plant.name],
             )
         storages = {}
         for store in case.cascade.storages:
@@ -127,7 +129,9 @@ def taken_up(case: Case, start_s: int, state: State, sold_mw: Floats) -> Case:
         start=moment(first),
         horizon_hours=(grid.steps - first) * grid.step_minutes / 60,
         plants={
-            name: plant.model_copy(update=state.plants[name].model_dump(include=MEASURED))
+            name: plant.model_copy(
+                update={key: getattr(state.plants[name], key) for key in MEASURED}
+            )
             for name, plant in own.plants.items()
         },
         storages={

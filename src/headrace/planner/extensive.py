@@ -15,13 +15,14 @@ from headrace.planner.first_stage import FirstStage
 from headrace.planner.master import Bidding
 from headrace.planner.options import Options
 from headrace.recourse.pool import Pool
-from headrace.solver.discrete import solve_discrete
+from headrace.solver.curved import solve_curved
 from headrace.solver.program import Program, Solution, Status, on_columns, side_by_side
 from headrace.solver.solvers import new_solver
 from headrace.surrogate.scenarios import WorkingSet, most_whole_scenarios
 
 
 def require_small(case: Case) -> None:
+    """Refuse a case that has too many scenarios to solve in one program."""
     if case.scenario_count > (most := most_whole_scenarios(case)):
         raise InputError(
             f"The extensive form is too large: the case has {case.scenario_count:,} scenarios, and "
@@ -73,9 +74,14 @@ def _solve(
     if first.case.reserve_is_open:
         program = _one_reserve(program, first.dispatch, placed)
     choices = [dispatch.choices_at(offset) for dispatch, offset in [(first.dispatch, 0), *placed]]
-    problem = replace(first.dispatch.problem(program), copies=choices)
+    problem = first.dispatch.problem(program)
+    rows = np.cumsum([len(one.row_low) for one in (alone.program, *programs[:-1])]).tolist()
+    curves = [
+        c for (one, at), row in zip(placed, rows, strict=True) for c in one.curves_at(row, at)
+    ]
+    problem = replace(problem, copies=choices, curves=(*problem.curves, *curves))
     solver = new_solver(first.effort)
-    solution = solve_discrete(problem, solver, first.effort, quick=quick)
+    solution = solve_curved(problem, solver, first.effort, quick=quick)
     first.solver.seconds += solver.seconds
     return alone, solution
 

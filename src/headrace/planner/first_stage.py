@@ -14,13 +14,15 @@ from headrace.case.orders import NAMES, multiples
 from headrace.case.plan import Plan, Violation
 from headrace.case.schedule import Schedule
 from headrace.dispatch.compiled import Dispatch, PlacedRule, Structures
+from headrace.dispatch.guide import Guide
 from headrace.dispatch.limit_costs import limit_costs
 from headrace.dispatch.part import Part
 from headrace.dispatch.replay import replay
 from headrace.planner.conflicts import refusal
 from headrace.planner.curves import on_ticks
 from headrace.planner.orders import OrderMaker
-from headrace.recourse.second_stage import WarmStart
+from headrace.recourse.second_stage import NO_HEAD, WarmStart
+from headrace.solver.curved import frozen, solve_curved, solve_near, solve_relaxed
 from headrace.solver.discrete import solve_discrete
 from headrace.solver.effort import Effort
 from headrace.solver.highs import basis_codes
@@ -65,19 +67,46 @@ class FirstStage:
         self.solver.basis = basis
         self._hard = self.dispatch = Dispatch(case, structures=structures, extra=extra)
         self.program = self.dispatch.program(case.reference)
-        relaxation = self.solver.solve(self.program, effort)
-        self._basis = self.solver.basis if relaxation.found else None
-        self.solution = self.solve(self.program, relaxation)
+        self._guide = None if relaxed else Guide.of(self.dispatch)
+        self._basis = None
+        self.solution = self._solve_first()
         self._recovering = False
         if self.solution.status == Status.INFEASIBLE:
             self._soften()
+        if self.solution.status == Status.INFEASIBLE:
+            raise NoFeasiblePlanError(NO_HEAD)
         if not self.solution.found:
             raise OutOfTimeError("The time limit came before any valid plan. Raise --time-limit.")
+        if self.dispatch.curved:
+            self._linearise()
         refused = self.dispatch.structure.elastic and not (allow_violations or self._recovering)
         if refused and (violations := self._violations()):
             raise NoFeasiblePlanError(refusal(self.dispatch, violations, effort))
         self._optimal_basis = self.solver.basis
         self._warm_start: WarmStart | None = None
+
+    def _solve_first(self) -> Solution:
+        if self._guide:
+            guided = self._guide.solve(self.case.reference, None, self.solver, self.effort)
+            if guided.found:
+                self._basis = self.solver.basis
+                return guided
+            self._guide, self.solver = None, new_solver(self.effort)
+        relaxation = self.solver.solve(self.program, self.effort)
+        self._basis = self.solver.basis if relaxation.found else None
+        if self.relaxed and self.dispatch.curved:
+            problem = self.dispatch.problem(self.program)
+            return solve_relaxed(problem, self.solver, self.effort, relaxation)
+        return self.solve(self.program, relaxation)
+
+    def _linearise(self) -> None:
+        """Let all that builds on the solution start from its heads."""
+        hard, near = self._hard is self.dispatch, self.dispatch.around(self.solution.values)
+        program = near.program(self.case.reference)
+        self.dispatch, self._hard = near, near if hard else self._hard
+        self.program = replace(program, low=self.program.low, high=self.program.high)
+        if self.relaxed and (again := self.solver.solve(self.program, self.effort)).found:
+            self.solution = again
 
     @property
     def anchor(self) -> Anchor:
@@ -107,15 +136,35 @@ class FirstStage:
         if self.relaxed:
             return relaxation or self.solver.solve(program, self.effort)
         problem = self.dispatch.problem(program)
-        return solve_discrete(problem, self.solver, self.effort, relaxation, quick=quick)
+        return solve_curved(problem, self.solver, self.effort, relaxation, quick=quick)
+
+    def solve_nearby(self, program: Program) -> Solution:
+        """Solve a program whose solution is close to that of Eq. 2, as that of Eq. 7 is."""
+        if self._guide:
+            cold = new_solver(self.effort)
+            found = self._guide.solve_like(self.solution.values, program, cold, self.effort)
+            self.solver.seconds += cold.seconds
+            if found.found:
+                return found
+        return self.solve(program)
 
     def tidied(self, solution: Solution, program: Program | None = None) -> Solution:
         """Among the solutions that earn as much, return the one that an operator would choose."""
         problem, solver = self.dispatch.problem(program or self.program), new_solver(self.effort)
         patient = replace(self.effort, deadline=np.inf)
-        tidy = preferred(problem, solution, self.dispatch.wishes, solver, patient)
+        tied = solution
+        if problem.curves:
+            problem = frozen(problem, solution.values)
+            tied = solver.solve(problem.program, patient)
+            solver, self.solver.seconds = (
+                new_solver(self.effort),
+                self.solver.seconds + solver.seconds,
+            )
+        if not tied.found:
+            return solution
+        tidy = preferred(problem, tied, self.dispatch.wishes, solver, patient)
         self.solver.seconds += solver.seconds
-        return tidy
+        return replace(solution, values=tidy.values)
 
     def deterministic(self) -> Settled:
         """Return the optimum of Eq. 2, with its bids on any ticks if the limits allow."""
@@ -139,6 +188,12 @@ class FirstStage:
         solver.basis = self._optimal_basis
         # These are warm solves, and a plan is owed even at the time limit.
         patient = replace(self.effort, deadline=np.inf)
+        if problem.curves:
+            best = solve_near(problem, hint, solver, self.effort)
+            if not best.found or problem.small:
+                searched = solve_curved(problem, solver, self.effort)
+                best = max(best, searched, key=lambda solution: solution.objective)
+            return self._replayed(bids, best, program) if best.found else None
         best = solver.solve(problem.program, patient)
         if best.found and any(chain.offences(best.values).any() for chain in problem.chains):
             relaxation, best = best, solver.solve(problem.pinned(hint), patient)
@@ -151,11 +206,15 @@ class FirstStage:
     def _orders(self) -> OrderMaker:
         patient = replace(self.effort, deadline=np.inf, gap=None)
 
-        def solve(program: Program) -> Solution:
-            problem = self.dispatch.problem(program)
-            return solve_discrete(problem, new_solver(patient), patient, quick=True)
+        dispatch, own = self.dispatch, self.program
+        if self._guide:
+            dispatch = self._guide.coarse
+            own = dispatch.program(dispatch.case.reference)
 
-        return OrderMaker(self.dispatch, self.program, solve)
+        def solve(program: Program) -> Solution:
+            return solve_curved(dispatch.problem(program), new_solver(patient), patient, quick=True)
+
+        return OrderMaker(dispatch, own, solve)
 
     def _replayed(self, bids: Bids, solution: Solution, untidy: Program | None = None) -> Settled:
         schedule = self.dispatch.schedule(solution.values)
@@ -186,6 +245,9 @@ class FirstStage:
                 f"{', '.join(f'--{key}' for key in keys)} before you send it."
             )
         elastic = self.dispatch.structure.elastic
+        if self.dispatch.curved:
+            # A local optimum proves nothing, whatever the bound of the last linear model was.
+            gap, status = np.nan, Status.FEASIBLE if status == Status.OPTIMAL else status
         return Plan(
             self.case,
             method,
@@ -200,6 +262,7 @@ class FirstStage:
             # The duals of an elastic plan tell the price that we put on violations, not a cost.
             limit_costs=() if elastic else limit_costs(self.dispatch, settled.solution),
             warnings=tuple(warnings),
+            settling=settled.solution.settling,
         )
 
     def _soften(self) -> None:

@@ -138,7 +138,7 @@ class Planner:
         bidding, solution = solve_extensive(self.first, working, knots, self.options)
         settled = self._settle(bidding, solution)
         bound_eur = bidding.proven_eur(solution)
-        objective = bound_eur - solution.bound + solution.objective
+        objective = bidding.proven_eur(replace(solution, bound=solution.objective))
         return Candidate(settled, solution.status, objective, bound_eur, bidding.bids(solution))
 
     def solve_with(self, pieces: Pieces, knots: Knots) -> Candidate:
@@ -147,9 +147,9 @@ class Planner:
         solution = Solution.none(Status.INFEASIBLE)
         if region := pieces.region:
             ends = knots.quantities_mw(region.low), knots.quantities_mw(region.high)
-            solution = self.first.solve(master.within(*ends))
+            solution = self.first.solve_nearby(master.within(*ends))
         if solution.status == Status.INFEASIBLE:
-            solution = self.first.solve(master.program)
+            solution = self.first.solve_nearby(master.program)
         settled = self._settle(master, solution)
         return Candidate(
             settled,
@@ -242,6 +242,9 @@ class Planner:
     def whole(self) -> Plan:
         """Refine on every scenario until the gap closes; the result needs no hold-out."""
         case, first, options = self.case, self.first, self.options
+        if first.dispatch.curved and case.is_certain:
+            # Searching again would only find another local optimum.
+            return replace(self.deterministic(), method="surrogate")
         refined = refine_wholly(first, options, self._sooner(), self.progress)
         self._count(refined.solves, refined.solver_seconds)
         judge = self._judge(Sample.whole(case))

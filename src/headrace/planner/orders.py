@@ -116,7 +116,7 @@ def _water_worths_eur_mwh(case: Case, below_eur_mwh: float) -> Floats:
         [
             (values[plant.name] - values.get(plant.downstream or "", 0))
             * HM3_PER_M3S_HOUR
-            / max(*(power / flow for flow, power in plant.power_curve[1:]), 1e-9)
+            / max(*(power / flow for flow, power in plant.usual_curve[1:]), 1e-9)
             for plant in case.cascade.plants
         ]
     )

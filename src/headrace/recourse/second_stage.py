@@ -7,15 +7,23 @@ from typing import Any
 
 import numpy as np
 
-from headrace.case.base import Floats
+from headrace.case.base import HALF_CENT_EUR, Floats
 from headrace.case.ensemble import Scenario
-from headrace.case.errors import OutOfTimeError
+from headrace.case.errors import NoFeasiblePlanError, OutOfTimeError
+from headrace.case.fingerprint import data_fingerprint
 from headrace.dispatch.compiled import Dispatch
-from headrace.solver.discrete import solve_discrete
+from headrace.dispatch.guide import Guide
+from headrace.solver.curved import solve_curved, solve_relaxed
 from headrace.solver.effort import HIGHS, Effort, Solver
 from headrace.solver.highs import Highs
 from headrace.solver.program import Solution, Status
 from headrace.solver.solvers import new_solver
+
+# Limits may be broken at a price, so nothing else leaves a case without any dispatch.
+NO_HEAD = (
+    "No feasible plan: a unit must keep running, but its head lets it keep neither min_power_mw "
+    "nor max_power_mw. Shorten its min_up_minutes, or give it an outage."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +48,8 @@ class WarmStart:
 
     def __init__(self, dispatch: Dispatch, solver: str = HIGHS, basis: Any = None) -> None:
         self.dispatch, self._solver = dispatch, solver
-        if basis is None and solver == HIGHS:
+        self.guide = None if dispatch.structure.elastic else Guide.of(dispatch)
+        if basis is None and solver == HIGHS and not self.guide:
             cold = Highs()
             cold.solve(dispatch.program(dispatch.case.reference), Effort())
             basis = cold.basis
@@ -69,6 +78,7 @@ class Recourse:
         self._soft: tuple[Dispatch, Solver] | None = None
         # The last inflows that no dispatch could cope with, whatever the bids.
         self._hopeless: Floats | None = None
+        self._near: tuple[tuple[bool, str], Dispatch] | None = None
 
     @property
     def solver_seconds(self) -> float:
@@ -91,8 +101,12 @@ class Recourse:
             self._soft = self._soft or (soft.dispatch, soft.new_solver())
             dispatch, solver = self._soft
             solved = self._attempt(dispatch, solver, scenario, bids_mw, relaxed)
-        assert solved is not None, "an elastic dispatch is always feasible"
+        if solved is None:
+            raise NoFeasiblePlanError(NO_HEAD)
         relaxation, valid = solved
+        if penalised and dispatch.curved:
+            # It may only have been the first guess of the heads that allowed no dispatch.
+            penalised = bool(dispatch.excess_cost(scenario) @ valid.values < -HALF_CENT_EUR)
         columns = dispatch.bid_columns
         value = dispatch.value_eur(valid.values, scenario)
         return Outcome(
@@ -106,6 +120,16 @@ class Recourse:
             dispatch=dispatch,
         )
 
+    def _linear_in(self, scenario: Scenario, dispatch: Dispatch, solver: Solver) -> Dispatch:
+        """Planes must bound one function, so a scenario keeps the heads of its own best plan."""
+        key = dispatch.structure.elastic, data_fingerprint(scenario)
+        if key[1] == data_fingerprint(dispatch.case.reference):
+            return dispatch
+        if self._near is None or self._near[0] != key:
+            best = solve_relaxed(dispatch.problem(dispatch.program(scenario)), solver, self.effort)
+            self._near = key, dispatch.around(best.values) if best.found else dispatch
+        return self._near[1]
+
     def _attempt(
         self,
         dispatch: Dispatch,
@@ -114,11 +138,19 @@ class Recourse:
         bids_mw: Floats | None,
         relaxed: bool,
     ) -> tuple[Solution, Solution] | None:
+        if (guide := self._start.guide) and not relaxed and not dispatch.structure.elastic:
+            cold = new_solver(self.effort)
+            valid = guide.solve(scenario, bids_mw, cold, self.effort)
+            solver.seconds += cold.seconds
+            if valid.found:
+                return valid, valid
+        if relaxed and dispatch.curved:
+            dispatch = self._linear_in(scenario, dispatch, solver)
         program = dispatch.program(scenario, bids_mw)
         valid = relaxation = solver.solve(program, self.effort)
         if relaxation.found and not relaxed:
             problem = dispatch.problem(program)
-            valid = solve_discrete(problem, solver, self.effort, relaxation, quick=True)
+            valid = solve_curved(problem, solver, self.effort, relaxation, quick=True)
         if valid.status == Status.TIME_LIMIT:
             raise OutOfTimeError("The time limit came during a solve of the second stage.")
         return (relaxation, valid) if valid.found else None

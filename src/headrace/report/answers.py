@@ -224,6 +224,9 @@ def remarks(plan: Plan) -> Iterator[str]:
         yield "These bids were measured to earn less than the deterministic ones."
     if plan.status == "time_limit":
         yield "The time limit ended the search. The plan is valid; more time may earn more."
+    elif plan.settling:
+        if (left_eur := plan.settling.last_gain_eur) > LARGE_GAP * abs(plan.objective_eur):
+            yield f"The plan is valid, but its heads had not settled: {eur(left_eur)} may be left."
     elif plan.status == "feasible" and not math.isfinite(plan.gap):
         yield "The plan is valid, but not proven to be the best."
     elif plan.status == "feasible" and plan.gap > LARGE_GAP:

@@ -35,6 +35,7 @@ def plan_page(plan: Plan) -> Page:
             river.ensembles_section(case),
             market.power_section(plan),
             river.reservoirs_section(plan),
+            *river.units_sections(plan),
             *river.portfolio_sections(plan),
             river.limits_section(plan),
             market.risk_section(plan),
@@ -54,6 +55,10 @@ def _details_section(plan: Plan) -> Section:
         "Second-stage solves": words.number(plan.solves),
         "Time in the solver": f"{plan.solver_seconds:.1f} s",
     }
+    if settling := plan.settling:
+        rows["Linear models of the head"] = words.number(settling.rounds)
+        rows["Gain that the last one promised"] = words.eur(settling.last_gain_eur)
+        rows["Its greatest error in a step"] = f"{settling.mismatch_mw:.2g} MW"
     if plan.gain and plan.gain.cvar_weight:
         rows["CVaR weight"] = f"{plan.gain.cvar_weight:g}"
     text = (

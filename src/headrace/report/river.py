@@ -1,6 +1,7 @@
 """The sections of a plan's report on the forecasts, the assets and their limits."""
 
 from collections.abc import Iterator
+from itertools import cycle
 
 import numpy as np
 
@@ -145,6 +146,24 @@ def _two_storeys(title: str, traces: list[Spec], x: Spec, upper: str, lower: str
         yaxis2=axis(lower, domain=[0, 0.36], rangemode="tozero"),
         hoversubplots="axis",
     )
+
+
+def units_sections(plan: Plan) -> Iterator[Section]:
+    """Draw the head of each plant that has units, above the power of each of them."""
+    x, plants = _time_axis(plan.case, 5), enumerate(plan.case.cascade.plants)
+    if blocks := [_units(plan, index, x) for index, plant in plants if plant.units]:
+        text = "Under the reference forecast. Above: the head. Below: each unit's power, stacked."
+        yield Section("Head and units", text, blocks, columns=3)
+
+
+def _units(plan: Plan, index: int, x: Spec) -> Chart:
+    plant, schedule = plan.case.cascade.plants[index], plan.schedule
+    traces = [steps("Head", schedule.plants["head_m"][index], "m", INK, 2, width=1.5)]
+    for unit, colour in zip(plant.units, cycle(charts.PALETTE)):
+        power_mw = schedule.units[plant.name, unit.name]["power_mw"]
+        stacked = {"stackgroup": "units", "fill": "tonexty"}
+        traces.append(charts.area(unit.name, power_mw, "MW", colour) | _LOWER | stacked)
+    return _two_storeys(plant.name, traces, x, "m", "MW")
 
 
 def portfolio_sections(plan: Plan) -> Iterator[Section]:

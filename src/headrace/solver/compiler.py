@@ -34,6 +34,8 @@ class Compiled:
     """The columns of each variable, by its name in the model."""
     given: dict[str, Ints]
     """The place of each given variable among the given numbers."""
+    products: tuple[Ints, Ints, Ints, Floats]
+    """The row, the column, the given number and the factor of each given coefficient."""
 
     def pack(self, values: dict[str, Any]) -> Floats:
         """Put the values of the given variables, by their names, into one array."""
@@ -48,20 +50,26 @@ class Compiled:
         constant = self.base.constant + (numbers * slopes).sum()
         return self.base.cost + self.cost_terms @ numbers, float(constant)
 
-    def program(self, numbers: Floats) -> Program:
-        """Return the program for some given numbers."""
+    def matrix(self, numbers: Floats) -> sparse.csr_array:
+        """Return the matrix for some given numbers; always the same one if it holds none."""
+        (rows, columns, places, factors), base = self.products, self.base.matrix
+        if not len(rows):
+            return base
+        return base + sparse.csr_array((factors * numbers[places], (rows, columns)), base.shape)
+
+    def program(self, numbers: Floats, matrix: sparse.csr_array | None = None) -> Program:
+        """Return the program for some given numbers, whose matrix may be known already."""
+        matrix = self.matrix(numbers) if matrix is None else matrix
         base, shift = self.base, self.row_terms @ numbers
         rows = base.row_low - shift, base.row_high - shift
-        return Program(
-            base.matrix, *rows, base.low, base.high, *self.objective(numbers), base.integer
-        )
+        return Program(matrix, *rows, base.low, base.high, *self.objective(numbers), base.integer)
 
 
 def compile_model(model: Block) -> tuple[Compiled, dict[int, int]]:
     """Return a model's arrays, and the row or column of each constraint or variable by its `id`.
 
-    The variables of blocks named `given` stand for numbers. Constraints must be linear in all
-    variables; the objective may also multiply a given number by another variable.
+    The variables of blocks named `given` stand for numbers. A constraint may multiply a given
+    number by a decision, and the objective may multiply it by any variable.
     """
     components = list(model.component_objects(Var))
     given = [var for var in components if var.parent_block().local_name == "given"]
@@ -72,8 +80,8 @@ def compile_model(model: Block) -> tuple[Compiled, dict[int, int]]:
     constraints = list(model.component_data_objects(Constraint, active=True))
     if others := [one.name for one in model.component_objects() if one.ctype not in _KNOWN]:
         raise UnrepresentableError(f"{others[0]} is a kind of component that has no arrays.")
-    rows, row_low, row_high = _rows(constraints, place)
     width = len(variables)
+    rows, row_low, row_high, coefficients = _rows(constraints, place, width)
     cost, constant, products = _objective(_maximised(model), place, width)
     low, high = _ends([(one.value,) * 2 if one.fixed else one.bounds for one in variables])
     integer = np.array([item.is_integer() for item in variables])
@@ -85,6 +93,7 @@ def compile_model(model: Block) -> tuple[Compiled, dict[int, int]]:
         constant_terms=products[width:, width:],
         columns=_places(free),
         given=_places(given),
+        products=coefficients,
     )
     return compiled, place | {id(row): index for index, row in enumerate(constraints)}
 
@@ -100,14 +109,19 @@ def _ends(bounds: list[tuple[float | None, float | None]]) -> tuple[Floats, Floa
 
 
 def _rows(
-    constraints: list[Constraint], place: dict[int, int]
-) -> tuple[sparse.csr_array, Floats, Floats]:
+    constraints: list[Constraint], place: dict[int, int], width: int
+) -> tuple[sparse.csr_array, Floats, Floats, tuple[Ints, Ints, Ints, Floats]]:
     starts, columns, coefficients, bounds, constants = [0], [], [], [], []
-    for constraint in constraints:
+    products: list[tuple[int, int, int]] = []
+    factors: list[float] = []
+    for row, constraint in enumerate(constraints):
         low, body, high = constraint.to_bounded_expression(evaluate_bounds=True)
-        linear = generate_standard_repn(body, quadratic=False)
-        if not linear.is_linear():
-            raise UnrepresentableError(f"{constraint.name} is not linear: {linear.nonlinear_expr}")
+        linear = generate_standard_repn(body, quadratic=True)
+        pairs = [sorted((place[id(a)], place[id(b)])) for a, b in linear.quadratic_vars]
+        if linear.nonlinear_expr is not None or any(not a < width <= b for a, b in pairs):
+            raise UnrepresentableError(f"{constraint.name} is not linear: {body}")
+        products += [(row, column, given - width) for column, given in pairs]
+        factors += linear.quadratic_coefs
         columns += [place[id(item)] for item in linear.linear_vars]
         coefficients += linear.linear_coefs
         starts.append(len(columns))
@@ -116,7 +130,8 @@ def _rows(
     shape = len(constraints), len(place)
     matrix = sparse.csr_array((np.array(coefficients, dtype=float), columns, starts), shape=shape)
     low, high = _ends(bounds)
-    return matrix, low - constants, high - constants
+    at, of, by = np.array(products, dtype=int).reshape(-1, 3).T
+    return matrix, low - constants, high - constants, (at, of, by, np.array(factors, dtype=float))
 
 
 def _maximised(model: Block) -> Any:

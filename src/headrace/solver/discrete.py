@@ -17,6 +17,7 @@ from headrace.solver.binaries import with_binaries
 from headrace.solver.chains import Chain
 from headrace.solver.counts import Choice
 from headrace.solver.effort import Effort, Solver
+from headrace.solver.patches import Curve
 from headrace.solver.program import Program, Solution, Status
 from headrace.solver.solvers import new_solver
 
@@ -24,6 +25,8 @@ from headrace.solver.solvers import new_solver
 SMALL_ASSET_STEPS = 150
 LARGE_GAP, ANY_GAP = 0.005, 1e9
 DEFAULT_NODES = 5000
+# A model that only stands for a nonlinear one is not worth solving any closer, or for longer.
+CURVED_GAP, CURVED_NODES = 1e-3, 30
 SLIDES = 16
 WINDOW_ASSET_STEPS, WINDOW_NODES, WINDOW_SECONDS = 108, 20, 6
 
@@ -35,13 +38,20 @@ class Problem:
     program: Program
     copies: list[list[Choice]]
     """The choices of each copy of a model that the program holds."""
-    small: bool
-    """Whether one copy is small enough to be solved exactly by default."""
+    asset_steps: int
+    """The size of one copy."""
+    curves: tuple[Curve, ...] = ()
+    """Rows that stand for something nonlinear, which only `solve_curved` follows."""
 
     @property
     def chains(self) -> list[Choice]:
         """The choices of all copies."""
         return [chain for copy in self.copies for chain in copy]
+
+    @property
+    def small(self) -> bool:
+        """Whether it is solved exactly by default."""
+        return self.asset_steps <= SMALL_ASSET_STEPS
 
     def pinned(self, values: Floats, below: Flags | bool = False) -> Program:
         """The linear program in which every discrete choice is that of a valid solution."""
@@ -75,7 +85,8 @@ def solve_discrete(
         search.improve_by_windows()
     if problem.small or effort.gap is not None:
         bounded = effort.gap is None and search.best.found
-        search.branch(search.gap, nodes=DEFAULT_NODES if bounded else None)
+        nodes = DEFAULT_NODES if bounded else None
+        search.branch(search.gap, CURVED_NODES if problem.curves and search.best.found else nodes)
     return search.result()
 
 
@@ -131,6 +142,7 @@ class _Search:
         self.best, self.bound = Solution.none(Status.INFEASIBLE), relaxed.bound
         default = 0.0 if problem.small else LARGE_GAP
         self.gap = default if effort.gap is None else effort.gap
+        self.gap = max(self.gap, CURVED_GAP if problem.curves else 0)
         self._suspect = _offences(self.chains, relaxed.values)
         self._mixed: tuple[Program, list[Ints]] | None = None
 

@@ -50,7 +50,9 @@ class Highs:
         self._pass(program)
         integer = bool(program.integer.any())
         # Presolve pays only in a cold program with many fixed columns; elsewhere it adds a fifth.
-        self._set(presolve="on" if integer or shrinks else "off")
+        interior = program.interior and not (integer or shrinks or self.basis.valid)
+        self._set(presolve="on" if integer or shrinks or interior else "off")
+        self._set(solver="ipm" if interior else "choose")
         if integer:
             self._set(mip_rel_gap=effort.gap or 0.0, mip_feasibility_tolerance=1e-8)
             self._set(mip_max_nodes=highspy.kHighsIInf if nodes is None else nodes)
@@ -60,7 +62,7 @@ class Highs:
         if status not in (_Model.kOptimal, *_INFEASIBLE, *_STOPPED):
             # A warm start can stall on rounding errors where a cold one does not.
             self._highs.clearSolver()
-            self._set(presolve="on")
+            self._set(presolve="on", solver="choose")
             status = self._run(effort, integer)
         return self._read(status, integer)
 
@@ -105,6 +107,10 @@ class Highs:
     def _pass(self, new: Program) -> None:
         old, self._program = self._program, new
         if old is None or new.integer.any() or old.integer.any() or not _extends(new, old):
+            # Where only coefficients differ, the last basis is still a good start.
+            alike = old is not None and old.matrix.shape == new.matrix.shape
+            if alike and self._next_basis is None and not new.integer.any():
+                self._next_basis = self.basis
             self._load(new)
         else:
             self._change(new, old)

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from headrace.case.base import Flags, Floats, Ints
+from headrace.case.settling import Settling
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +23,8 @@ class Program:
     cost: Floats
     constant: float
     integer: Flags
+    interior: bool = False
+    """Whether an interior point method is the faster way to solve it from cold."""
 
     @property
     def width(self) -> int:
@@ -68,6 +71,7 @@ def side_by_side(programs: list[Program], weights: Floats) -> Program:
     return Program(
         matrix=sparse.block_diag([program.matrix for program in programs], format="csr"),
         cost=np.concatenate([weight * program.cost for program, weight in weighted]),
+        interior=any(program.interior for program in programs),
         constant=float(sum(weight * program.constant for program, weight in weighted)),
         **{
             name: np.concatenate([getattr(program, name) for program in programs])
@@ -95,6 +99,8 @@ class Solution:
     row_duals: Floats
     """The objective's gain for one more unit of each binding row bound; empty for integers."""
     reduced_costs: Floats
+    settling: Settling | None = None
+    """How far the iteration got, if the program has curved rows. Its bound is then infinite."""
 
     @classmethod
     def none(cls, status: Status) -> Self:

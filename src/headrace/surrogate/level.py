@@ -38,7 +38,7 @@ class Summary:
         for plant in cascade.plants:
             spill = resolve(plant.limits, case.grid).get("spill_m3s")
             reserved_m3s = spill.low.clip(0).mean() if spill else 0.0
-            curves.append(np.transpose(plant.power_curve) + np.array([[reserved_m3s], [0]]))
+            curves.append(np.transpose(plant.usual_curve) + np.array([[reserved_m3s], [0]]))
         return cls(np.array(worth), stages, np.array(reaches, dtype=float), tuple(curves))
 
     def by_stage(self, series: Floats) -> Floats:

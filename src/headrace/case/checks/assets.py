@@ -44,6 +44,7 @@ def check_cascade(draft: Draft[Cascade], names: Names) -> None:
         _check_names(draft, draft.content)
         draft.content = _with_known_downstreams(draft, draft.content, names["plants"])
         _check_loops(draft, draft.content)
+        _check_ponds(draft, draft.content)
 
 
 def _check_names(draft: Draft[Cascade], cascade: Cascade) -> None:
@@ -69,6 +70,21 @@ def _with_known_downstreams(draft: Draft[Cascade], cascade: Cascade, names: list
             draft.problem(key, f"{cause} {suggest(plant.downstream, others)}")
         plants.append(plant.model_copy(update={"downstream": below}))
     return cascade.model_copy(update={"plants": tuple(plants)})
+
+
+def _check_ponds(draft: Draft[Cascade], cascade: Cascade) -> None:
+    for position, plant in enumerate(cascade.plants):
+        if (
+            plant.downstream in cascade.plant_names
+            and (below := cascade.pond_of(position)) is not None
+        ):
+            top_m, pond_m = plant.level_curve[-1][1], cascade.plants[below].level_curve[0][1]
+            if pond_m >= top_m:
+                draft.problem(
+                    ("plants", position, "level_curve"),
+                    f"no head is left: it ends at {top_m:g} m, and the reservoir below starts at "
+                    f"{pond_m:g} m. Give both the same datum, or set into_pond: false.",
+                )
 
 
 def _check_loops(draft: Draft[Cascade], cascade: Cascade) -> None:

@@ -16,7 +16,7 @@ from headrace.case.checks.draft import Draft, Key
 from headrace.case.findings import Findings
 from headrace.case.grid import TimeGrid, epoch_seconds, span
 from headrace.case.limits import QUANTITIES, applies
-from headrace.case.names import quoted
+from headrace.case.names import quoted, suggest
 from headrace.case.situation import PlantState
 
 _VOLUME_TOLERANCE_HM3 = 1e-6
@@ -95,6 +95,11 @@ class LimitChecker:
                 self._findings.problems.append(
                     f"{place}: {quoted(self._plant.name)} has no {key}. Add it, or drop the limit."
                 )
+            if limit.unit not in (None, *(names := [unit.name for unit in self._plant.units])):
+                advice = suggest(str(limit.unit), names)
+                self._findings.problems.append(
+                    f"{place}.unit: the plant has no such unit. {advice}"
+                )
         for quantity in QUANTITIES:
             self._compare(quantity, quantity)
         for part in ("discharge_m3s", "spill_m3s"):
@@ -130,12 +135,15 @@ class LimitChecker:
         if side == "min" and quantity not in _SIGNED:
             value, source = 0, "it is never negative"
         elif side == "max" and quantity == "discharge_m3s":
-            value, source = self._plant.max_discharge_m3s, "the end of power_curve"
+            value, source = (
+                self._plant.max_discharge_m3s,
+                "the end of its units' curves" if self._plant.units else "the end of power_curve",
+            )
         steps = self._grid.steps
         bound = Bound(np.full(steps, float(value)), np.zeros(steps, dtype=np.int64), [source])
         for limit, place in self._limits if limits is None else limits:
             stated = getattr(limit, side)
-            if limit.quantity == quantity and stated is not None:
+            if limit.quantity == quantity and stated is not None and limit.unit is None:
                 tighter = bound.values <= stated if side == "min" else bound.values >= stated
                 tighter &= applies(limit, self._grid)
                 bound.values[tighter], bound.setters[tighter] = stated, len(bound.sources)

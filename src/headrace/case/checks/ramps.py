@@ -58,6 +58,9 @@ def _jumps(plant: Plant) -> list[_Jump]:
     zones = [_Jump(*zone, "forbidden_discharge_m3s") for zone in plant.forbidden_discharge_m3s]
     if plant.min_discharge_m3s:
         zones.append(_Jump(0, plant.min_discharge_m3s, "min_discharge_m3s"))
+    if plant.units:
+        least_m3s = min(float(unit.flows_m3s[0]) for unit in plant.units)
+        zones.append(_Jump(0, least_m3s, "the least discharge of a unit"))
     jumps: list[_Jump] = []
     for zone in sorted(zones):
         if not jumps or zone.low_m3s >= jumps[-1].high_m3s:

@@ -1,13 +1,14 @@
 """Check the state of each asset against the cascade, and the limits of each plant."""
 
-from headrace.case.cascade import Cascade
+from headrace.case.cascade import Cascade, Plant
 from headrace.case.checks.assets import KINDS, Names
-from headrace.case.checks.draft import Draft
+from headrace.case.checks.draft import Draft, Key
 from headrace.case.checks.limits import LimitChecker, placed
 from headrace.case.checks.ramps import ramp_doubts
 from headrace.case.grid import TimeGrid
+from headrace.case.levels import volume_at_hm3
 from headrace.case.names import match, nearest, quoted, suggest
-from headrace.case.situation import Situation
+from headrace.case.situation import LEVEL_KEYS, PlantState, Situation
 
 _STATED = tuple(kind for kind in KINDS if kind in Situation.model_fields)
 
@@ -28,6 +29,13 @@ def check_states(
     draft.content = situation = situation.model_copy(update=respelt)
     if cascade is None:
         return
+    plants = dict(situation.plants)
+    for plant in cascade.plants:
+        if plant.name in plants:
+            place = "plants", keys["plants"][plant.name]
+            plants[plant.name] = _in_volumes(draft, place, plant, plants[plant.name])
+            _check_units(draft, place, plant, plants[plant.name])
+    draft.content = situation = situation.model_copy(update={"plants": plants})
     _check_storages(draft, cascade, situation, keys["storages"])
     if grid is None:
         return
@@ -46,6 +54,36 @@ def check_states(
         if state:
             checker.check_state(state, draft, key)
     draft.findings.doubts += ramp_doubts(cascade, checkers, grid)
+
+
+def _in_volumes(draft: Draft[Situation], key: Key, plant: Plant, state: PlantState) -> PlantState:
+    """The state with volumes in the place of its levels."""
+    changes: dict[str, object] = dict.fromkeys(LEVEL_KEYS)
+    for level, volume in LEVEL_KEYS.items():
+        try:
+            if (level_m := getattr(state, level)) is not None:
+                changes[volume] = volume_at_hm3(plant.level_curve, level_m)
+        except ValueError as error:
+            draft.problem((*key, level), f"{error}.")
+    try:
+        changes["limits"] = tuple(limit.in_volumes(plant.level_curve) for limit in state.limits)
+    except ValueError as error:
+        draft.problem((*key, "limits"), f"{error}.")
+    return state.model_copy(update=changes)
+
+
+def _check_units(draft: Draft[Situation], key: Key, plant: Plant, state: PlantState) -> None:
+    names = [unit.name for unit in plant.units]
+    for name in state.units:
+        if name not in names:
+            draft.problem(
+                (*key, "units", name), f"the plant has no such unit. {suggest(name, names)}"
+            )
+    if len(curve := plant.level_curve) > 1 and state.volume_hm3 > curve[-1][0] + 1e-6:
+        draft.doubt(
+            (*key, "volume_hm3"),
+            f"is beyond level_curve, so its level is taken as {curve[-1][1]:g} m. Extend it.",
+        )
 
 
 def _keys_by_name(draft: Draft[Situation], kind: str, names: list[str]) -> dict[str, str]:

@@ -6,9 +6,9 @@ from typing import Self
 import numpy as np
 from pyomo.core import Block
 
-from headrace.case.cascade import Pump
 from headrace.case.case import Case
 from headrace.case.ensemble import Scenario
+from headrace.case.machines import Pump
 from headrace.case.schedule import Schedule
 from headrace.dispatch.audit import TOLERANCE, Audit, agree, require
 from headrace.dispatch.habits import WEAR, Habits

@@ -71,6 +71,7 @@ class Reservoirs(Part):
                 "start_volume": max(start, 0) / unit,
                 "final_volume": final / unit,
                 "water_value": state.water_value_eur_per_hm3 * unit,
+                "past_discharge": past_flow_m3s(state.past_discharge_m3s, depth),
                 "past_spill": past_flow_m3s(state.past_spill_m3s, depth),
             }
             numbers |= {f"plant[{index}].given.{name}": value for name, value in own.items()}
@@ -98,7 +99,8 @@ class Reservoirs(Part):
             volume, planned = series["volume_hm3"], audit.schedule.volume_hm3[index]
             agree(f"{plant.name}'s volume", volume[1:], planned, TOLERANCE_HM3)
             for limit in (*plant.limits, *state.limits, empty):
-                _check_limit(audit, plant.name, limit, series[limit.quantity])
+                if limit.unit is None:
+                    _check_limit(audit, plant.name, limit, series[limit.quantity])
             kept_m3s = (series["inflow_m3s"] - series["release_m3s"])[1:].sum()
             kept_m3s += audit.moved_m3s[index].sum()
             net = volume[0] + kept_m3s * hm3_per_unit(case.grid)

@@ -17,7 +17,7 @@ from headrace.case.grid import TimeGrid
 from headrace.case.schedule import Schedule
 from headrace.dispatch.audit import TOLERANCE, Audit, require
 from headrace.dispatch.habits import USE, Habits
-from headrace.dispatch.part import Model, Numbers, Part, Solved, add_fill_shares, given_each
+from headrace.dispatch.part import Model, Numbers, Part, Solved, add_fill_shares
 from headrace.dispatch.river import Term, past_steps, whole_steps
 from headrace.dispatch.rules import RunningRule
 from headrace.solver.segments import Segments
@@ -29,33 +29,32 @@ RUNNING_M3S = 1e-6
 class Turbines(Part):
     """Each plant turns its discharge into power, along the segments of its curve."""
 
-    plants: tuple[Plant, ...]
+    plants: dict[int, Plant]
+    """Those that have a power curve, by their positions."""
     reach_mw: dict[int, tuple[Floats, Floats]]
     """For each plant with reserve, the least and the most that it makes while it runs, by step."""
 
     @classmethod
     def of(cls, case: Case) -> Self:
-        plants = case.cascade.plants
-        able = [index for index, plant in enumerate(plants) if plant.reserve_max_mw]
+        plants = {at: plant for at, plant in enumerate(case.cascade.plants) if plant.power_curve}
+        able = [index for index, plant in plants.items() if plant.reserve_max_mw]
         return cls(plants, {index: _reach_mw(case, index) for index in able})
 
     def declare(self, model: Model) -> None:
-        for index, plant in enumerate(self.plants):
+        for index, plant in self.plants.items():
             block, past, segments = model.river.blocks[index], model.river.past(index), _cut(plant)
             pieces, given = range(len(segments)), block.given
             block.segment = model.chain(segments)
-            given.past_discharge, given.past_running = Var(past), Var(past)
-            given.past_start = Var(past)
+            given.past_running, given.past_start = Var(past), Var(past)
             flows = {step: [block.segment[step, k] for k in pieces] for step in model.steps}
-            flows |= {step: [given.past_discharge[step]] for step in past}
-            model.river.ways[index]["discharge"] = flows
+            model.river.discharges(index, flows)
             model.power_mw.append(power := partial(_power, flows, segments.slopes.tolist()))
             if index in self.reach_mw:
                 model.room_mw[index] += _room(block, plant, power, *self.reach_mw[index])
 
     def constrain(self, model: Model) -> None:
-        for plant, block in zip(self.plants, model.river.blocks, strict=True):
-            segments = _cut(plant)
+        for index, plant in self.plants.items():
+            block, segments = model.river.blocks[index], _cut(plant)
             # Where the curve is concave and starts are free, earning more already sees to this.
             if segments.counts_starts or not segments.concave:
                 add_fill_shares(block, segments, model.steps)
@@ -65,40 +64,34 @@ class Turbines(Part):
             model.rules.running += _running_rules(plant, block)
 
     def morning_numbers(self, case: Case) -> Numbers:
-        minutes = case.grid.step_minutes
-        flows = [
-            past_flow_m3s(state.past_discharge_m3s, past_steps(plant, minutes))
-            for plant, state in zip(self.plants, case.states, strict=True)
-        ]
-        pairs = zip(self.plants, flows, strict=True)
-        running, started = zip(*(_past_running(*pair, minutes) for pair in pairs), strict=True)
-        return (
-            given_each("plant", "past_discharge", flows)
-            | given_each("plant", "past_running", running)
-            | given_each("plant", "past_start", started)
-        )
+        numbers, minutes = Numbers(), case.grid.step_minutes
+        for index, plant in self.plants.items():
+            flows = past_flow_m3s(case.states[index].past_discharge_m3s, past_steps(plant, minutes))
+            running, started = _past_running(plant, flows, minutes)
+            numbers[f"plant[{index}].given.past_running"] = running
+            numbers[f"plant[{index}].given.past_start"] = started
+        return numbers
 
     def power_range_mw(self, case: Case) -> tuple[float, float]:
-        return 0, sum(plant.max_power_mw for plant in self.plants)
+        return 0, sum(plant.max_power_mw for plant in self.plants.values())
 
     def prefer(self, case: Case, habits: Habits) -> None:
-        for index, state in enumerate(case.states):
+        for index in self.plants:
             habits.avoid(name := f"plant[{index}].segment", USE)
-            habits.steady(name, past_flow_m3s(state.past_discharge_m3s, 1).item())
+            habits.steady(name, past_flow_m3s(case.states[index].past_discharge_m3s, 1).item())
 
     def read(self, case: Case, scenario: Scenario, solved: Solved, schedule: Schedule) -> None:
-        discharge, power = [], []
-        for index in range(len(self.plants)):
+        discharge, power = np.zeros((2, len(case.cascade.plants), case.grid.steps))
+        for index in self.plants:
             chain = solved.chains[f"plant[{index}].segment"]
             filled = np.clip(solved.values[chain.columns], 0, chain.segments.widths)
-            discharge.append(filled.sum(axis=1))
-            power.append(filled @ chain.segments.slopes)
-        schedule.plants.update(discharge_m3s=np.array(discharge), power_mw=np.array(power))
+            discharge[index], power[index] = filled.sum(axis=1), filled @ chain.segments.slopes
+        schedule.plants.update(discharge_m3s=discharge, power_mw=power)
 
     def replay(self, audit: Audit) -> None:
         case, schedule = audit.case, audit.schedule
-        for index, (plant, state) in enumerate(zip(self.plants, case.states, strict=True)):
-            discharge = schedule.discharge_m3s[index]
+        for index, plant in self.plants.items():
+            state, discharge = case.states[index], schedule.discharge_m3s[index]
             audit.power_mw[index] += plant.power_mw(discharge)
             if index in self.reach_mw:
                 (least, most), power = self.reach_mw[index], plant.power_mw(discharge)

@@ -46,7 +46,7 @@ class Reserves(Part):
     @classmethod
     def of(cls, case: Case) -> Self:
         reserve, market = case.reserve, case.situation.market
-        held = (reserve.sold_mw > 0) | reserve.on_sale(case.grid)
+        held = reserve.held(case.grid)
         able = [i for i, one in enumerate(case.cascade.plants) if one.reserve_max_mw and held.any()]
         blocks = np.full(case.grid.steps, -1)
         if case.reserve_is_open:

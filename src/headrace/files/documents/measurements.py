@@ -9,6 +9,7 @@ import numpy as np
 from headrace.case.cascade import Cascade, Plant
 from headrace.case.errors import InputError
 from headrace.case.findings import Findings
+from headrace.case.levels import volume_at_hm3
 from headrace.case.names import match, quoted, suggest
 from headrace.case.records import Gauges
 from headrace.case.series import Readings, Series
@@ -20,8 +21,8 @@ from headrace.files.tables.text import TABLES, find
 from headrace.files.tables.units import Kind, volume_unit_hm3, without_unit
 from headrace.operation.gauges import volume_range_hm3
 
-VOLUME = "volume_hm3"
-QUANTITIES = (VOLUME, "discharge_m3s", "spill_m3s")
+VOLUME, LEVEL = "volume_hm3", "level_m"
+QUANTITIES = (VOLUME, LEVEL, "discharge_m3s", "spill_m3s")
 # A reading beyond this many times a plant's greatest is a fault of the gauge, or another unit.
 BEYOND_BELIEF = 2.0
 
@@ -47,8 +48,8 @@ def load_gauges(folder: Path, cascade: Cascade, timezone: str, findings: Finding
         raise InputError(f"{path}: has members, but a gauge is read once. Keep one.")
     columns = _columns(source, findings)
     offers = [offer for offer in source.offers if offer.column in columns]
-    kinds = [Kind.ANY if columns[one.column][0] == VOLUME else Kind.FLOW for one in offers]
-    # The reader takes a volume as it is written, whatever unit a title gives the flows.
+    kinds = [Kind.ANY if columns[one.column][0] in (VOLUME, LEVEL) else Kind.FLOW for one in offers]
+    # The reader takes a volume or a level as written, whatever unit a title gives the flows.
     offers = [
         replace(one, unit_label="hm3") if kind == Kind.ANY else one
         for one, kind in zip(offers, kinds, strict=True)
@@ -61,6 +62,9 @@ def load_gauges(folder: Path, cascade: Cascade, timezone: str, findings: Finding
                 f"{suggest(offer.name, cascade.plant_names)}"
             )
         quantity, factor = columns[offer.column]
+        if quantity == LEVEL:
+            plant = cascade.plants[cascade.plant_names.index(name)]
+            quantity, track = VOLUME, _as_volumes(track, plant, findings)
         found.setdefault((name, quantity), []).append(replace(track, values=factor * track.values))
     read = {
         (plant.name, quantity): _believed(found[plant.name, quantity], plant, quantity, findings)
@@ -79,6 +83,8 @@ def _columns(source: Source, findings: Findings) -> dict[int, tuple[str, float]]
         place = f"{source.path}: column {quoted(header)}"
         if volume := re.fullmatch(r"(?is)\W*volume(.*)", header):
             quantity, factor = VOLUME, volume_unit_hm3(volume[1] or "hm3")
+        elif re.fullmatch(r"(?i)\W*level[\W_]*m?\W*", header):
+            quantity, factor = LEVEL, 1.0
         else:
             quantity, factor = match(f"{without_unit(header)}_m3s", QUANTITIES) or "", 1.0
         if not quantity or factor is None:
@@ -90,6 +96,19 @@ def _columns(source: Source, findings: Findings) -> dict[int, tuple[str, float]]
     if not columns:
         raise InputError(f"{source.path}: has no column {' or '.join(QUANTITIES)}. Add one.")
     return columns
+
+
+def _as_volumes(levels: Track, plant: Plant, findings: Findings) -> Track:
+    """The volume at each level that was read; NaN where its curve gives none."""
+    volumes, doubts = np.full(len(levels.values), np.nan), []
+    for row in np.flatnonzero(~np.isnan(levels.values)):
+        try:
+            volumes[row] = volume_at_hm3(plant.level_curve, levels.values[row])
+        except ValueError as error:
+            place = f"{levels.path}, {levels.row_word} {levels.lines[row]}"
+            doubts.append(f"{place}: {plant.name}'s reading is not used, as {error}.")
+    findings.doubts += doubts[-1:]
+    return replace(levels, values=volumes)
 
 
 def _believed(tracks: list[Track], plant: Plant, quantity: str, findings: Findings) -> Readings:

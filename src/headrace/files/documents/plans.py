@@ -13,11 +13,12 @@ from headrace.case.case import Case
 from headrace.case.gain import Gain
 from headrace.case.orders import Orders
 from headrace.case.plan import Plan, Violation
+from headrace.case.settling import Settling
 from headrace.files.documents.orders import ORDER_FILES, order_files
 from headrace.files.writing.spreadsheets import csv_text, xlsx_bytes
 
 FORMAT_VERSION = 1
-OPTIONAL_PLAN_FILES = ("assets.csv", "reserve.csv", "violations.csv", *ORDER_FILES)
+OPTIONAL_PLAN_FILES = ("assets.csv", "units.csv", "reserve.csv", "violations.csv", *ORDER_FILES)
 
 # Far finer than the replay's tolerances, yet coarse enough to drop the noise of floating point.
 _DECIMALS = 8
@@ -48,6 +49,7 @@ def schedule_files(plan: Plan) -> dict[str, str]:
         "plan.csv": plan.plants_frame(),
         "market.csv": plan.market_frame(),
         "assets.csv": plan.assets_frame(),
+        "units.csv": plan.units_frame(),
         "reserve.csv": plan.reserve_frame(),
         "violations.csv": violations_frame(plan),
     }
@@ -87,6 +89,7 @@ def plan_record(plan: Plan) -> dict[str, Any]:
         "gain": _gain_record(plan.gain) if plan.gain else None,
         "trained_gain": _trained_record(plan),
         "track_record": plan.track_record and plan.track_record.model_dump(mode="json"),
+        **({"head": _settling_record(plan.settling)} if plan.settling else {}),
         "fell_back": plan.fell_back,
         "violations": [str(violation) for violation in plan.violations],
         "warnings": list(plan.warnings),
@@ -103,6 +106,11 @@ def _gain_record(gain: Gain) -> dict[str, Any]:
         "penalised": gain.penalised,
         "kept_share": json_number(gain.kept_share),
     }
+
+
+def _settling_record(settling: Settling) -> dict[str, Any]:
+    amounts = {name: json_number(value) for name, value in vars(settling).items()}
+    return amounts | {"rounds": settling.rounds}
 
 
 def _trained_record(plan: Plan) -> dict[str, Any] | None:
