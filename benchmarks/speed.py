@@ -38,10 +38,8 @@ def median_run(work, repeats):
 
 
 def show(label, seconds, base, bare):
-    print(
-        f"{label}: {seconds:.2f} s, {seconds / base:.2f} x ours, {seconds / bare:.2f} x the bare LP",
-        flush=True,
-    )
+    ratios = f"{seconds / base:.2f} x ours, {seconds / bare:.2f} x the bare LP"
+    print(f"{label}: {seconds:.2f} s, {ratios}", flush=True)
 
 
 def true_q(case):

@@ -1,6 +1,7 @@
 """The six speed targets, each beside the bare LP of the same run. `benchmarks.speed` runs them."""
 
 import time
+from dataclasses import replace
 from datetime import date, timedelta
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 import headrace
 from benchmarks.common import BID_POINTS, Cost, command_cost, cost_of, timed
 from headrace.dispatch.compiled import Dispatch
+from headrace.files.documents.models import load_any_model, model_bytes
 from headrace.forecast.prepare import CaseSettings, Forecaster
 from headrace.planner.methods import plan
 from headrace.planner.options import Options
@@ -86,6 +88,10 @@ def year(given):
     model = given.scratch / "model.npz"
     span = {"first_day": "2014-12-01", "families": "curves", "trials": 1, "out": model}
     headrace.train(records, first - timedelta(1), **span)
+    # Without a record of its gain, it bids every day whatever that was.
+    trained = load_any_model(model)
+    unjudged = replace(trained, card=trained.card.model_copy(update={"choice": None}))
+    model.write_bytes(model_bytes(unjudged))
     cases = mornings(records, first, 365, step_minutes=60)
     asked = {"methods": "foresight", "model": model, "step_minutes": 60, "mlflow": False}
     result, cost = cost_of(
