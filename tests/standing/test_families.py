@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 import pytest
 
+from headrace.case.bids import Bids
 from headrace.case.errors import InputError
 from headrace.case.gain import Earned
 from headrace.case.uncertain import INFLOW, PRICE
@@ -94,17 +95,16 @@ def test_the_surrogate_is_concave_and_predicts_q_on_days_that_it_has_not_seen():
     model, day = models()["concave"], dataset().days[-1]
     assert model.card.scores.q2 > 0.5
     bids_mw = np.linspace(0, 100, 41)[:, np.newaxis].repeat(HOURS, axis=1)
-    gains_eur = model.rule.gain_eur(day.outlook, day.prices_eur_mwh, bids_mw)
+    gains_eur = model.rule.gain_eur(day, bids_mw)
     assert gains_eur[20] == pytest.approx(0, abs=1e-6)
     assert (np.diff(gains_eur, 2) < 1e-6).all()
     pieces = model.rule.pieces(day.case, day.outlook, 48_000)
-    bids = planned("concave").bids
-    assert pieces.values_eur(bids, day.case.grid)[6] == pytest.approx(
-        48_000
-        + model.rule.gain_eur(
-            day.outlook, np.full(HOURS, 40.0), bids.cleared_mw(np.full(HOURS, 40.0))
-        )
-    )
+    deterministic = Bids.fixed(day.outlook.bids_mw)
+    assert pieces.values_eur(deterministic, day.case.grid) == pytest.approx(48_000)
+    # At 42.5 EUR/MWh the flow is 60 ± 10, so 60 MW in the place of 50 save 5 MW of imbalance.
+    prices = day.outlook.prices_eur_mwh(13)[:, 0]
+    values_eur = pieces.values_eur(Bids.fixed(np.full(HOURS, 60.0)), day.case.grid)
+    assert np.interp(42.5, prices, values_eur) - 48_000 == pytest.approx(24 * 5 * 2.125, rel=0.3)
 
 
 @FAMILIES

@@ -14,7 +14,7 @@ from headrace.case.uncertain import PRICE
 from headrace.standing import regression
 from headrace.standing.days import PastDay, stakes
 from headrace.standing.outlook import Outlook, curve_offsets
-from headrace.standing.regression import Regression
+from headrace.standing.regression import Regression, side_by_side
 from headrace.surrogate.pieces import Pieces, Region
 from headrace.surrogate.scores import Scores, score
 from headrace.surrogate.search import Parameters, Range
@@ -26,11 +26,12 @@ SEGMENTS = len(EDGES) - 1
 _STEPS = (np.arange(1, SEGMENTS)[:, np.newaxis] > np.arange(SEGMENTS)) - np.float32(0.5)
 # Eq. 7 weighs this many prices of each period, whose errors are Laplace with this scale in spreads.
 PRICES, ERROR_SPREADS = 13, 0.5
+RESIDUAL_PAIRS = 8
 
 
 @dataclass(frozen=True, eq=False)
 class Concave:
-    """The expected Q, given the morning and each period's price, as a sum of concave terms.
+    """Q, given the morning and what then happens, as a sum of one concave term a period.
 
     A term's slope lies between the cost of a surplus and minus that of a shortfall. The networks
     give its place between the two, so the surrogate follows the penalties of the day.
@@ -40,6 +41,10 @@ class Concave:
     space: ClassVar[dict[str, Range]] = {**regression.SPACE, "point_share": Range(0.5, 1.0, 1.0)}
 
     regression: Regression
+    error_slopes: Floats
+    """How each of `PastDay.errors` moves with the error of one period's price."""
+    residuals: Floats
+    """A sample of what that leaves of past days' errors, over which Eq. 7 takes the mean."""
 
     @classmethod
     def fit(cls, days: list[PastDay], chosen: Parameters, seed: int) -> Self:
@@ -53,22 +58,25 @@ class Concave:
             steps = misses @ _STEPS.T * scipy.special.expit(outputs[..., 1:])
             return np.concatenate([misses.sum(axis=-1, keepdims=True), steps], axis=-1)
 
-        return cls(Regression.fit(days, SEGMENTS, gradient, chosen, seed))
+        rows = [side_by_side(day.rows, day.errors) for day in days]
+        fitted = Regression.fit(days, rows, SEGMENTS, gradient, chosen, seed)
+        return cls(fitted, *_error_model(days, seed))
 
-    def gain_eur(self, outlook: Outlook, prices_eur_mwh: Floats, bids_mw: Floats) -> Floats:
-        """Return Q at rows of bids, less Q at the deterministic bids."""
-        slopes, intercepts = self._planes(outlook, prices_eur_mwh)
+    def gain_eur(self, day: PastDay, bids_mw: Floats) -> Floats:
+        """Return Q at rows of bids on a day's outcome, less Q at the deterministic bids."""
+        places = _places(self.regression.predict(day.outlook, side_by_side(day.rows, day.errors)))
+        slopes, intercepts = _planes(day.outlook, day.prices_eur_mwh, places)
         return (intercepts + slopes * bids_mw[..., np.newaxis]).min(axis=-1).sum(axis=-1)
 
     def quantities_mw(self, outlook: Outlook, prices_eur_mwh: Floats) -> Floats:
         """Return the bids at which each term is greatest: Eq. 7 without the reference."""
-        rising = self._planes(outlook, prices_eur_mwh)[0] > 0
+        rising = self._mean_planes(outlook, prices_eur_mwh)[0] > 0
         return outlook.moved_mw(EDGES[rising.sum(axis=-1)])
 
     def pieces(self, case: Case, outlook: Outlook, revenue_eur: float) -> Pieces:
         """Return Q over a range of prices, worth `revenue_eur` at the deterministic bids."""
         grid, prices = case.grid, outlook.prices_eur_mwh(PRICES)
-        slopes, intercepts = self._planes(outlook, prices)
+        slopes, intercepts = self._mean_planes(outlook, prices)
         periods, planes = prices.shape[1], np.arange(slopes.size)
         paths = np.tile(case.prices.reference, (PRICES, 1))
         paths[:, grid.delivery_steps] = prices.repeat(grid.steps_per_period, axis=1)
@@ -89,22 +97,39 @@ class Concave:
     def scores(self, days: list[PastDay]) -> Scores:
         """Score each point's Q less that of its day's deterministic bids, which is solved."""
         true = [day.solves.q_eur[1:] - day.solves.q_eur[0] for day in days]
-        predicted = [self.gain_eur(d.outlook, d.prices_eur_mwh, d.solves.bids_mw[1:]) for d in days]
+        predicted = [self.gain_eur(day, day.solves.bids_mw[1:]) for day in days]
         sales_eur = float(np.mean([day.sales_eur for day in days]))
         return score(np.concatenate(true), np.concatenate(predicted), sales_eur)
 
-    def _planes(self, outlook: Outlook, prices_eur_mwh: Floats) -> tuple[Floats, Floats]:
-        """The slope and the intercept of each segment, along a new last axis."""
-        places = _places(self.regression.predict(outlook, prices_eur_mwh))
-        surplus, shortfall = (
-            one[..., np.newaxis] for one in outlook.costs_eur_per_mw(prices_eur_mwh)
+    def _mean_planes(self, outlook: Outlook, prices_eur_mwh: Floats) -> tuple[Floats, Floats]:
+        """The planes of the expected Q, given only each period's own price."""
+        told = outlook.surprises(prices_eur_mwh)[..., np.newaxis] * self.error_slopes
+        rows = side_by_side(
+            outlook.rows(prices_eur_mwh), np.array([told + one for one in self.residuals])
         )
-        slopes = places * (surplus + shortfall) - shortfall
-        width_mw = outlook.reach.high_mw - outlook.reach.low_mw
-        edges_mw = outlook.bids_mw[:, np.newaxis] + np.outer(width_mw, EDGES)
-        at_ends = np.cumsum(slopes * np.diff(edges_mw), axis=-1)
-        at_ends -= at_ends[..., [SEGMENTS // 2 - 1]]
-        return slopes, at_ends - slopes * edges_mw[:, 1:]
+        places = _places(self.regression.predict(outlook, rows)).mean(axis=0)
+        return _planes(outlook, prices_eur_mwh, places)
+
+
+def _error_model(days: list[PastDay], seed: int) -> tuple[Floats, Floats]:
+    """Regress a day's errors on that of one period's price, and sample mirrored residuals."""
+    told = np.concatenate([day.outlook.surprises(day.prices_eur_mwh) for day in days])
+    errors = np.repeat([day.errors for day in days], [len(day.made_mw) for day in days], axis=0)
+    slopes = told @ errors / (told @ told + 1e-9)
+    residuals = errors - np.outer(told, slopes)
+    drawn = np.random.default_rng(seed).choice(residuals, RESIDUAL_PAIRS)
+    return slopes, np.vstack([drawn, 2 * np.median(residuals, axis=0) - drawn])
+
+
+def _planes(outlook: Outlook, prices_eur_mwh: Floats, places: Floats) -> tuple[Floats, Floats]:
+    """The slope and the intercept of each segment, along the last axis."""
+    surplus, shortfall = (one[..., np.newaxis] for one in outlook.costs_eur_per_mw(prices_eur_mwh))
+    slopes = places * (surplus + shortfall) - shortfall
+    width_mw = outlook.reach.high_mw - outlook.reach.low_mw
+    edges_mw = outlook.bids_mw[:, np.newaxis] + np.outer(width_mw, EDGES)
+    at_ends = np.cumsum(slopes * np.diff(edges_mw), axis=-1)
+    at_ends -= at_ends[..., [SEGMENTS // 2 - 1]]
+    return slopes, at_ends - slopes * edges_mw[:, 1:]
 
 
 def _places(outputs: Floats) -> Floats:

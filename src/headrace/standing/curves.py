@@ -27,7 +27,7 @@ class Curves:
     """
 
     family: ClassVar[str] = "curves"
-    space: ClassVar[dict[str, Range]] = {**regression.SPACE, "share": Range(0.5, 1.0, first=0.85)}
+    space: ClassVar[dict[str, Range]] = {**regression.SPACE, "share": Range(0.5, 1.0, first=0.9)}
 
     regression: Regression
     share: float
@@ -49,13 +49,14 @@ class Curves:
             sides = sum(np.clip(miss / SMOOTHING, -1, 1) for miss in misses) / targets.shape[1]
             return (sides + lean) * weights[rows, np.newaxis]
 
-        return cls(
-            Regression.fit(days, len(LEVELS), gradient, chosen, seed), float(chosen["share"])
+        fitted = Regression.fit(
+            days, [day.rows for day in days], len(LEVELS), gradient, chosen, seed
         )
+        return cls(fitted, float(chosen["share"]))
 
     def quantities_mw(self, outlook: Outlook, prices_eur_mwh: Floats) -> Floats:
         """Return what to sell at clearing prices, whose last axis is the delivery periods."""
-        quantiles = np.sort(self.regression.predict(outlook, prices_eur_mwh), axis=-1)
+        quantiles = np.sort(self.regression.predict(outlook, outlook.rows(prices_eur_mwh)), axis=-1)
         surplus, shortfall = outlook.costs_eur_per_mw(prices_eur_mwh)
         place = np.interp(surplus / (surplus + shortfall), LEVELS, np.arange(len(LEVELS)))
         nearness = np.maximum(1 - np.abs(place[..., np.newaxis] - np.arange(len(LEVELS))), 0)

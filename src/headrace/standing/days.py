@@ -58,6 +58,24 @@ class PastDay:
         """The features of each delivery period at its real price."""
         return self.outlook.rows(self.prices_eur_mwh)
 
+    @cached_property
+    def errors(self) -> Floats:
+        """The forecasts' mean errors, in the units of the features.
+
+        Of the supply before, during and after the delivery; then of the price in the last two.
+        """
+        case, own = self.case, self.case.grid.delivery_steps
+        missed = self.outcome.map(np.subtract, case.reference)
+        supply_mw = case.cascade.yields_mw_per_m3s @ missed.inflow_m3s + missed.generation_mw.sum(0)
+        supply, price = (
+            np.split(series, [own.start, own.stop])
+            for series in (
+                supply_mw / self.solves.reach.capacity_mw,
+                missed.price_eur_mwh / self.outlook.spread_eur_mwh,
+            )
+        )
+        return np.array([part.mean() if len(part) else 0 for part in (*supply, *price[1:])])
+
     @property
     def sales_eur(self) -> float:
         """What the day's output was worth at the real prices: the base of a gain in per cent."""

@@ -79,6 +79,11 @@ class Outlook:
         """Return the prices of a curve's points, points by periods."""
         return self.forecast_eur_mwh + self.spread_eur_mwh * curve_offsets(points)[:, np.newaxis]
 
+    def surprises(self, prices_eur_mwh: Floats) -> Floats:
+        """Return how far clearing prices lie above the forecast, in spreads."""
+        spreads = (prices_eur_mwh - self.forecast_eur_mwh) / self.spread_eur_mwh
+        return spreads.clip(-MOST_SPREADS, MOST_SPREADS)
+
     def costs_eur_per_mw(self, prices_eur_mwh: Floats) -> tuple[Floats, Floats]:
         """Return what a MW of surplus and one of shortfall lose over a period; never quite 0."""
         surplus, shortfall = self.market.imbalance_costs_eur_mwh(prices_eur_mwh)
@@ -105,7 +110,7 @@ class Outlook:
         later = self.ahead_eur_mwh[count:] if len(self.ahead_eur_mwh) > count else forecast
         surprise = prices_eur_mwh - forecast
         columns = [(prices_eur_mwh - mean) / spread for mean in (forecast.mean(), later.mean())]
-        columns += [surprise / spread, surprise / (np.abs(forecast) + spread)]
+        columns += [self.surprises(prices_eur_mwh), surprise / (np.abs(forecast) + spread)]
         # A surprise in one period is partly one of the whole day, which moves no water.
         for own in (forecast + 0.4 * surprise, prices_eur_mwh):
             response = self.response(own)

@@ -15,7 +15,7 @@ from headrace.surrogate.search import Parameters, Range
 SPACE = {
     **{f"{name}_variance": Range(0.0, 0.95, first=0.0) for name in PROFILES},
     "width": Range(32, 96, first=64),
-    "decay": Range(0.5, 5.0, first=2.0, log=True),
+    "decay": Range(0.3, 3.0, first=0.8, log=True),
 }
 
 
@@ -29,30 +29,35 @@ class Regression:
 
     @classmethod
     def fit(
-        cls, days: list[PastDay], outputs: int, gradient: Gradient, chosen: Parameters, seed: int
+        cls,
+        days: list[PastDay],
+        rows: list[Floats],
+        outputs: int,
+        gradient: Gradient,
+        chosen: Parameters,
+        seed: int,
     ) -> Self:
-        """Fit to the days' periods, end to end, at their real prices."""
+        """Fit to the `rows` of each day, end to end: the features of its periods."""
         profiles = np.array([day.outlook.profiles for day in days])
         shares = (chosen[f"{name}_variance"] for name in PROFILES)
         axes = scipy.linalg.block_diag(*map(_principal_axes, profiles.swapaxes(0, 1), shares))
-        rows = np.vstack([_with_components(day.rows, day.outlook, axes) for day in days])
+        components = profiles.reshape(len(days), -1) @ axes
+        inputs = np.vstack([*map(side_by_side, rows, components)])
         width, decay = int(chosen["width"]), chosen["decay"]
-        return cls(axes, Networks.fit(rows, outputs, gradient, width, decay, seed))
+        return cls(axes, Networks.fit(inputs, outputs, gradient, width, decay, seed))
 
-    def predict(self, outlook: Outlook, prices_eur_mwh: Floats) -> Floats:
-        """Return the outputs at clearing prices, along a new last axis."""
-        rows = _with_components(outlook.rows(prices_eur_mwh), outlook, self.axes)
-        return self.networks.predict(rows)
+    def predict(self, outlook: Outlook, rows: Floats) -> Floats:
+        """Return the outputs for rows of a morning's features, along the last axis."""
+        return self.networks.predict(side_by_side(rows, outlook.profiles.ravel() @ self.axes))
+
+
+def side_by_side(*parts: Floats) -> Floats:
+    """Join features along their last axis, and broadcast the other axes."""
+    shape = np.broadcast_shapes(*(part.shape[:-1] for part in parts))
+    return np.concatenate([np.broadcast_to(one, (*shape, one.shape[-1])) for one in parts], -1)
 
 
 def _principal_axes(samples: Floats, share: float) -> Floats:
-    """The most components that together explain no more than a share of the variance."""
+    """The most components that together explain less than a share of the variance."""
     _, sizes, axes = np.linalg.svd(samples - samples.mean(axis=0), full_matrices=False)
     return axes[np.cumsum(sizes**2) < share * (sizes**2).sum()].T
-
-
-def _with_components(rows: Floats, outlook: Outlook, axes: Floats) -> Floats:
-    components = outlook.profiles.ravel() @ axes
-    return np.concatenate(
-        [rows, np.broadcast_to(components, (*rows.shape[:-1], axes.shape[1]))], -1
-    )
