@@ -22,7 +22,9 @@ from headrace.study import challenge, days, layout, learn, prove
 from headrace.study.params import load_params
 from headrace.study.spans import split_records
 from headrace.template import study_files
-from headrace.tracking.runs import NOTE
+from headrace.tracking.kinds import STANDING
+from headrace.tracking.registry import Registry
+from headrace.tracking.runs import NOTE, Run
 from headrace.tracking.store import open_store
 from tests import manual
 from tests.builders import plant
@@ -126,12 +128,13 @@ def test_only_a_better_challenger_takes_the_alias_and_none_from_a_person(study, 
     assert (lost["challenger"], lost["champion"]) == (3, holder) and "did not beat" in lost[
         "reason"
     ]
-    bad = load_standing_model("models:/headrace/3")
-    assert bad.card.proof.gain_eur < 0
+    assert load_standing_model("models:/headrace/3").card.proof.gain_eur < 0
+    # Without that proof on its card, the same model sends its losing bids.
     with open_store() as client:
-        client.set_registered_model_alias("headrace", "champion", "3")
+        bad = Registry(client, kind=STANDING).register(learn.MODEL, "", Run("bad"), {}, "")
+        client.set_registered_model_alias("headrace", "champion", str(bad.number))
     won = challenged_by(share=0)
-    assert (won["champion"], won["by_person"]) == (3, True) and "It beat version 3" in won["reason"]
+    assert (won["champion"], won["by_person"]) == (4, True) and "It beat version 4" in won["reason"]
     monkeypatch.setattr("headrace.study.duel.run_backtest", None)  # The result is on record.
     assert manual.headrace(*documented(MODELS, "headrace promote --release").split()[1:]) == 0
     assert challenged() == won | {"champion": won["challenger"], "by_person": False}
