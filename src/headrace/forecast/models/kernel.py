@@ -25,21 +25,18 @@ class Kernel:
 
     def fit(self, examples: Examples) -> Arrays:
         """Fit twice, the second time with less weight on surprises, to come near the median."""
-        from sklearn.kernel_ridge import KernelRidge
-
         scales = _relevance(examples)
         inputs = examples.features.by_day * scales
         medians = np.median(examples.targets, axis=0)
         gamma = np.array(self.sharpness / (inputs.var(axis=0).sum() + 1e-9))
         similar, targets = _similarity(inputs, inputs, gamma), examples.targets - medians
-        model = KernelRidge(self.penalty, kernel="precomputed")
         # The dual coefficients are in proportion to the residuals.
-        misses = (np.abs(model.fit(similar, targets).dual_coef_) * examples.importance).sum(axis=1)
+        misses = (np.abs(_duals(similar, targets, self.penalty)) * examples.importance).sum(axis=1)
         usual = np.median(misses) + 1e-12
-        model.fit(similar, targets, sample_weight=usual / np.maximum(misses, usual / 2))
+        duals = _duals(similar, targets, self.penalty * np.maximum(misses / usual, 0.5))
         return {
             "mornings": inputs,
-            "duals": model.dual_coef_,
+            "duals": duals,
             "medians": medians,
             "gamma": gamma,
             "scales": scales,
@@ -49,6 +46,16 @@ class Kernel:
         """Mornings by targets."""
         similar = _similarity(features.by_day * fit["scales"], fit["mornings"], fit["gamma"])
         return similar @ fit["duals"] + fit["medians"]
+
+
+def _duals(similar: Floats, targets: Floats, penalties: Floats | float) -> Floats:
+    """What scikit-learn's `KernelRidge` solves, without its checks and copies."""
+    from scipy.linalg import cho_factor, cho_solve
+
+    system = similar.copy().T
+    system[np.diag_indices_from(system)] += penalties
+    factors = cho_factor(system, lower=True, overwrite_a=True, check_finite=False)
+    return cho_solve(factors, targets, check_finite=False)
 
 
 def _relevance(examples: Examples) -> Floats:
