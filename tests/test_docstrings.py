@@ -5,14 +5,6 @@ import ast
 from tests.manual import ROOT
 
 SOURCE = ROOT / "src/headrace"
-# Packages that do not have all theirs yet.
-EXEMPT = (
-    "dispatch/",
-    "forecast/",
-    "planner/",
-    "recourse/",
-    "solver/",
-)
 DEFINITIONS = (ast.FunctionDef, ast.AsyncFunctionDef, ast.ClassDef)
 
 
@@ -33,7 +25,6 @@ def test_every_module_and_public_name_has_a_docstring():
     missing = [
         f"{place}: {name}"
         for place, path in paths.items()
-        if not place.startswith(EXEMPT)
         for name in undocumented(path.read_text(encoding="utf-8"))
     ]
     assert missing == []

@@ -21,6 +21,7 @@ MOST_MISSING = 1 / 6
 
 
 def local_day(seconds: int, timezone: str) -> date:
+    """Return the date that the local clock shows at an instant."""
     return datetime.fromtimestamp(int(seconds), ZoneInfo(timezone)).date()
 
 

@@ -20,6 +20,8 @@ Limits = dict[Quantity, Bounds]
 
 @dataclass(frozen=True, eq=False)
 class SteadyState:
+    """The state assumed of a river that has passed its inflows through for a long time."""
+
     plants: dict[str, PlantState]
     storages: dict[str, StorageState]
     power_mw: Floats

@@ -23,6 +23,7 @@ class Knots:
 
     @classmethod
     def of(cls, case: Case, points: int) -> Self:
+        """Place each period's points among the prices of a case's members."""
         reference = case.grid.delivery_means(case.prices.reference)
         members = case.grid.delivery_means(case.prices.members).T
         market = case.situation.market
@@ -37,6 +38,7 @@ class Knots:
 
     @cached_property
     def period_of_point(self) -> Ints:
+        """The delivery period to which each point belongs."""
         sizes = [len(prices) for prices in self.prices_eur_mwh]
         return np.arange(len(sizes)).repeat(sizes)
 
@@ -61,6 +63,7 @@ class Knots:
         return identity[within + 1] - identity[within]
 
     def bids(self, quantities_mw: Floats) -> Bids:
+        """Return the curves with these quantities at their points."""
         ends = np.flatnonzero(np.diff(self.period_of_point)) + 1
         return Bids(self.prices_eur_mwh, tuple(np.split(quantities_mw, ends)))
 

@@ -87,7 +87,7 @@ def plan(
         else:
             result = planner.whole() if scenarios.is_small(case) else planner.held_out()
     except OutOfTimeError:
-        why = "the time limit came before stochastic ones were found and checked"
+        why = "the time limit came before bids for all scenarios were found and checked"
         result = planner.fallen_back(method, why, status=Status.TIME_LIMIT)
     return replace(
         reserve.bounding(result),
@@ -290,8 +290,8 @@ class Planner:
         result = self.as_plan(candidate, "surrogate")
         warnings: tuple[str, ...] = ()
         if not beats(gain.gain_eur, gain.low_eur, curves=candidate.found.has_curves):
-            where = "all" if gain.exact else "held-out" if gain.held_out else "sampled"
-            why = f"the stochastic ones {_shortfall(gain.gain_eur)} on {where} scenarios"
+            where = "all" if gain.exact else "unseen" if gain.held_out else "sampled"
+            why = f"those made for all scenarios {_shortfall(gain.gain_eur)} on {where} scenarios"
             if self.options.fall_back:
                 result = self.fallen_back("surrogate", why, baseline_eur, candidate.status)
             else:

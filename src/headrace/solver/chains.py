@@ -19,6 +19,7 @@ class Chain:
     segments: Segments
 
     def shifted(self, offset: int) -> Self:
+        """Return the same chain in a program with so many columns before it."""
         return type(self)(self.columns + offset, self.segments)
 
     def in_order(self, values: Floats) -> Floats:
@@ -73,6 +74,7 @@ class Chain:
         return np.where(by_switch, switched[0], held[0]), np.where(by_switch, switched[1], held[1])
 
     def full(self, values: Floats) -> Flags:
+        """Return which segments are full, steps by segments."""
         return self.in_order(values) >= self.segments.widths - TOLERANCE
 
     def _position(self, values: Floats) -> Ints:

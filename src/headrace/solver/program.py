@@ -28,14 +28,17 @@ class Program:
 
     @property
     def width(self) -> int:
+        """The number of columns."""
         return len(self.cost)
 
     def with_bounds(self, columns: Ints, low: Floats, high: Floats) -> Self:
+        """Copy the program with other bounds on some columns."""
         lows, highs = self.low.copy(), self.high.copy()
         lows[columns], highs[columns] = low, high
         return replace(self, low=lows, high=highs)
 
     def with_columns(self, low: Floats, high: Floats, cost: Floats) -> Self:
+        """Copy the program with more continuous columns, which no row uses yet."""
         matrix = self.matrix.copy()
         matrix.resize((matrix.shape[0], self.width + len(cost)))
         return replace(
@@ -48,6 +51,7 @@ class Program:
         )
 
     def with_rows(self, rows: sparse.sparray, low: Floats, high: Floats) -> Self:
+        """Copy the program with more rows."""
         return replace(
             self,
             matrix=sparse.vstack([self.matrix, rows], format="csr"),
@@ -81,6 +85,8 @@ def side_by_side(programs: list[Program], weights: Floats) -> Program:
 
 
 class Status(StrEnum):
+    """How a solve ended."""
+
     OPTIMAL = "optimal"
     FEASIBLE = "feasible"
     """Valid, but not proven to be within the gap asked for."""
@@ -104,12 +110,15 @@ class Solution:
 
     @classmethod
     def none(cls, status: Status) -> Self:
+        """Return the end of a solve that found no valid point."""
         return cls(status, np.empty(0), -np.inf, np.inf, np.empty(0), np.empty(0))
 
     @property
     def found(self) -> bool:
+        """Whether there is a valid point."""
         return bool(len(self.values))
 
     @property
     def gap(self) -> float:
+        """The proven distance from the best objective, as a share of it."""
         return max(self.bound - self.objective, 0.0) / max(abs(self.bound), 1.0)
