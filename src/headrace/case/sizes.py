@@ -27,6 +27,9 @@ HORIZON_HOURS = 200_000
 MEMBERS = 10_000
 ENSEMBLE_VALUES = 50_000_000
 """Members × plants × steps of one file."""
+SHOP_OBJECTS = 10_000
+SHOP_VALUES = 10_000_000
+"""Objects × steps."""
 
 FIRST_YEAR = 1850
 LAST_YEAR = 2200

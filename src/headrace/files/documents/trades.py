@@ -75,7 +75,7 @@ def _summed(path: Path, orders: list[_Order], grid: TimeGrid) -> Trades:
     edges = grid.delivery_edges_s
     power_mw, prices = np.zeros(len(edges) - 1), np.full(len(edges) - 1, np.nan)
     traded, warnings = np.zeros(len(power_mw), dtype=bool), []
-    if foreign := {order.currencyCode for order in orders} - {"EUR"}:
+    if foreign := {order.currencyCode.strip().upper() for order in orders} - {"EUR"}:
         raise InputError(f"{path}: its prices are in {min(foreign)}. Download the trades in EUR.")
     if len({order.portfolio for order in orders}) > 1:
         warnings.append(f"{path}: has several portfolios, whose trades were added up.")

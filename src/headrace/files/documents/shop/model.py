@@ -209,7 +209,8 @@ def _plant(pond: _Pond, ponds: dict[Thing, _Pond]) -> tuple[Keys, Keys]:
 def _add_water_values(ponds: dict[Thing, _Pond], states: dict[Thing, Keys]) -> None:
     """An energy value is local: the water is also worth what it is in the reservoir below."""
 
-    def value_eur_per_hm3(pond: _Pond, above: set[Thing]) -> float:
+    def value_eur_per_hm3(pond: _Pond) -> tuple[float, Thing | None]:
+        """Its own part, and the reservoir whose value adds to it."""
         reservoir = pond.reservoir
         for key in ("water_value_input", "energy_value_input"):
             stated = reservoir.attributes.get(key)
@@ -220,17 +221,18 @@ def _add_water_values(ponds: dict[Thing, _Pond], states: dict[Thing, Keys]) -> N
                 reservoir.lose(key, "It depends on the volume; the mean of its values is used.")
         if not np.isnan(stated := reservoir.number("water_value_input")):
             reservoir.lose("energy_value_input", "Left out, as water_value_input is given.")
-            return stated
+            return stated, None
         if np.isnan(energy_eur_mwh := reservoir.number("energy_value_input")):
             energy_eur_mwh = 0
         worth = machines.best_mw_per_m3s(pond.plant, _gross_m(pond)) if pond.plant else 0
-        own = energy_eur_mwh * worth / HM3_PER_M3S_HOUR
-        if pond.below is None or pond.below in above:
-            return own
-        return own + value_eur_per_hm3(ponds[pond.below], above | {reservoir})
+        return energy_eur_mwh * worth / HM3_PER_M3S_HOUR, pond.below
 
-    for reservoir, pond in ponds.items():
-        states[reservoir]["water_value_eur_per_hm3"] = round(value_eur_per_hm3(pond, set()), 4)
+    parts = {reservoir: value_eur_per_hm3(pond) for reservoir, pond in ponds.items()}
+    for reservoir, (own, below) in parts.items():
+        course = {reservoir: own}
+        while below is not None and below not in course:
+            course[below], below = parts[below]
+        states[reservoir]["water_value_eur_per_hm3"] = round(sum(course.values()), 4)
 
 
 def _market(path: Path, things: list[Thing]) -> Thing:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from headrace.case import sizes
 from headrace.case.base import Floats
 from headrace.case.errors import InputError
 
@@ -110,8 +111,8 @@ class Thing:
             )
         except ValueError:
             raise self.fault(key, "holds something that is not a number. Correct it.") from None
-        if np.isinf(found).any() or (np.isnan(found).any() and not gaps):
-            raise self.fault(key, "holds a number that is not finite. Correct it.")
+        if (np.abs(found) > 1e12).any() or (np.isnan(found).any() and not gaps):
+            raise self.fault(key, "holds what is not a number within ±1e+12. Correct it.")
         return found
 
 
@@ -122,19 +123,30 @@ def read_things(path: Path, tree: dict[str, Any], times: pd.DatetimeIndex) -> li
         for name, attributes in named.items() if isinstance(named, dict) else ():
             own = attributes if isinstance(attributes, dict) else {}
             things.append(Thing(path, kind, name, own, times))
+    if (
+        len(things) > min(sizes.SHOP_OBJECTS, sizes.SHOP_VALUES // len(times))
+        or sum(one.kind == "reservoir" for one in things) > sizes.PLANTS
+    ):
+        raise InputError(
+            f"{path}: has more than {sizes.PLANTS:,} reservoirs, {sizes.SHOP_OBJECTS:,} objects or "
+            f"{sizes.SHOP_VALUES:,} objects × steps. Import one river at a time, or fewer steps."
+        )
+    by_name: dict[str, list[Thing]] = {}
+    for thing in things:
+        by_name.setdefault(thing.name, []).append(thing)
     links = tree.get("connections")
     for number, link in enumerate(links if isinstance(links, list) else [], start=1):
-        source, target = (_end(path, things, link, end, number) for end in ("from", "to"))
+        source, target = (_end(path, by_name, link, end, number) for end in ("from", "to"))
         source.below.append(target)
         target.above.append(source)
     return things
 
 
-def _end(path: Path, things: list[Thing], link: Any, end: str, number: int) -> Thing:
+def _end(path: Path, by_name: dict[str, list[Thing]], link: Any, end: str, number: int) -> Thing:
     name, kind = (
         (link.get(end), link.get(f"{end}_type")) if isinstance(link, dict) else (None, None)
     )
-    found = [one for one in things if one.name == str(name) and kind in (None, one.kind)]
+    found = [one for one in by_name.get(str(name), ()) if kind in (None, one.kind)]
     if len(found) != 1:
         advice = f"Add {end}_type." if found else "Correct it."
         cause = "several objects" if found else "no object"
