@@ -61,7 +61,8 @@ def score(label, records, variable, first, last, model="combined", **options):
     )
     row = result.scores.set_index("variable").loc[variable]
     print(
-        f"{label}, {model}: {row['days']} days, MAE {row['mae']:.3f}, naive {row['naive_mae']:.3f}, "
+        f"{label}, {model}: {row['days']} days, "
+        f"MAE {row['mae']:.3f}, naive {row['naive_mae']:.3f}, "
         f"CRPS {row['crps']:.3f}, central 80 % holds {100 * row['coverage_80']:.1f} %, correlation "
         f"of errors {result.summary['price_inflow_error_correlation']}; {seconds:.0f} s of CPU",
         flush=True,

@@ -80,6 +80,8 @@ def test_what_does_not_suit_it_is_said(path):
         prepared(path, generate_records(upper_rhone(), date(2024, 9, 1), LATER, 0))
     with pytest.raises(InputError, match="'lasoo' is no model; choose among combined"):
         prepared("lasoo")
+    with pytest.raises(InputError, match=r"absent\.npz: cannot be read"):
+        prepared("absent.npz")
 
 
 def test_a_pickle_a_damaged_file_and_a_newer_format_are_refused(trained, path, tmp_path):

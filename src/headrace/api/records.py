@@ -38,6 +38,9 @@ def with_forecast_model(records: Records, model: str) -> Records:
     if model in NAMES:
         return records
     from headrace.files.documents.forecasts import load_forecast_model
+
+    if model.endswith(".npz") and not model.startswith(("models:/", "runs:/")):
+        return replace(records, stored_forecast=load_forecast_model(Path(model)))
     from headrace.tracking.registry import fetched
 
     with fetched(model) as path:
