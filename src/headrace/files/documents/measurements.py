@@ -83,7 +83,7 @@ def _columns(source: Source, findings: Findings) -> dict[int, tuple[str, float]]
         place = f"{source.path}: column {quoted(header)}"
         if volume := re.fullmatch(r"(?is)\W*volume(.*)", header):
             quantity, factor = VOLUME, volume_unit_hm3(volume[1] or "hm3")
-        elif re.fullmatch(r"(?i)\W*level[\W_]*m?\W*", header):
+        elif re.fullmatch(r"(?i)\W*level[\W_]+m\W*", header):
             quantity, factor = LEVEL, 1.0
         else:
             quantity, factor = match(f"{without_unit(header)}_m3s", QUANTITIES) or "", 1.0
