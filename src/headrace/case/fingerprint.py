@@ -12,6 +12,7 @@ from pydantic import BaseModel
 
 _PACKAGE = Path(__file__).parents[1]
 _PLAIN = (str, bytes, int, float, range, date, np.generic, type(None))
+_dtype_name = cache(str)
 
 
 def data_fingerprint(*values: object) -> str:
@@ -26,7 +27,7 @@ def _chunks(value: object) -> Iterator[bytes]:
     if isinstance(value, _PLAIN):
         yield repr(value.item() if isinstance(value, np.generic) else value).encode()
     elif isinstance(value, np.ndarray):
-        yield f"{value.dtype} {value.shape}".encode()
+        yield f"{_dtype_name(value.dtype)} {value.shape}".encode()
         yield value.tobytes()
     elif isinstance(value, BaseModel):
         yield value.model_dump_json().encode()

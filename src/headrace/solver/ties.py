@@ -64,20 +64,29 @@ def _wishing(program: Program, wishes: Wishes) -> Program:
     """Make the wishes the objective, with a rise and a fall for each step that can still move."""
     cost = np.pad(wishes.cost, (0, program.width - len(wishes.cost)))
     free = program.low < program.high
-    changes, starts, weights = [], [], []
+    nows, befores, starts, weights = [], [], [], []
     for columns, before, weight in wishes.steady:
-        steps, terms = columns.shape
-        places = np.arange(steps).repeat(terms), columns.ravel()
-        series = sparse.csr_array((np.ones(columns.size), places), (steps, program.width))
         moves = free[columns].sum(axis=1) > 0
         kept = np.flatnonzero(moves | np.append(False, moves[:-1]))
         kept = kept[kept > 0] if before is None else kept
-        changes.append((series - sparse.eye_array(steps, k=-1, format="csr") @ series)[kept])
+        rows = sum(map(len, starts)) + np.arange(len(kept))
+        nows.append(_entries(rows, columns[kept]))
+        befores.append(_entries(rows[kept > 0], columns[kept[kept > 0] - 1]))
         starts.append(np.where(kept == 0, before or 0.0, 0.0))
         weights.append(np.full(len(kept), weight))
     start, weight_of_row = np.concatenate(starts), np.concatenate(weights)
-    each, zeros = sparse.eye_array(len(start)), np.zeros(2 * len(start))
+    each, zeros = np.arange(len(start)), np.zeros(2 * len(start))
     wider = replace(program, cost=cost, constant=0.0).with_columns(
         zeros, zeros + np.inf, -np.tile(weight_of_row, 2)
     )
-    return wider.with_rows(sparse.hstack([sparse.vstack(changes), -each, each]), start, start)
+    # One matrix for all series: at hourly steps, one for each took longer than the solves.
+    plus = np.hstack([*nows, [each, program.width + len(each) + each]])
+    minus = np.hstack([*befores, [each, program.width + each]])
+    signs = np.repeat([1.0, -1.0], [plus.shape[1], minus.shape[1]])
+    changes = sparse.csr_array((signs, tuple(np.hstack([plus, minus]))), (len(each), wider.width))
+    return wider.with_rows(changes, start, start)
+
+
+def _entries(rows: Ints, columns: Ints) -> Ints:
+    """The row and the column of each entry, where each row has several columns."""
+    return np.array([rows.repeat(columns.shape[1]), columns.ravel()])
