@@ -2,7 +2,7 @@
 
 Usage: python benchmarks/forecasts.py DATA [PART ...]
 
-DATA holds `rhone-2011-2020/`, `france/` and `downloads/`, as docs/forecasts.md describes.
+DATA holds `rhone-2011-2020/`, `france/` and `downloads/`, whose sources docs/results.md gives.
 """
 
 import argparse

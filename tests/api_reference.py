@@ -2,6 +2,7 @@
 
 import inspect
 import typing
+from collections import Counter
 from collections.abc import Sequence
 from types import UnionType
 
@@ -12,6 +13,9 @@ from tests.manual import ROOT
 PAGE = ROOT / "docs/python-api.md"
 STUB = ROOT / "src/headrace/__init__.pyi"
 MARK = "<!-- From here on, written by `python -m tests.reference`. -->\n"
+# Nearly every function has this option, so the page tells of it once.
+EVERYWHERE = "fill_gaps"
+COPIES = "Each table is a new DataFrame."
 STUB_HEAD = """# Written by `python -m tests.reference` for editors and type checkers.
 # ruff: noqa
 # fmt: off
@@ -32,7 +36,7 @@ def one_line(text):
 
 
 def function_section(name, function, told):
-    """An option that an earlier function has too is only named."""
+    """`told` holds the option rows of the earlier functions, which are not repeated."""
     fields, signature = option_fields(function), inspect.signature(function)
     own = [
         one.replace(annotation=one.empty)
@@ -42,19 +46,43 @@ def function_section(name, function, told):
     if len(own) < len(signature.parameters):
         own.append(inspect.Parameter("options", inspect.Parameter.VAR_KEYWORD))
     parts = [f"### `{name}`", f"`{name}{inspect.Signature(own)}`", inspect.getdoc(function)]
-    rows, shared = [], {}
-    for keyword, field in fields.items():
-        default = "required" if field.is_required() else f"`{field.default!r}`"
-        row = f"| `{keyword}` | {default} | {one_line(field.description)} |"
-        if told.setdefault(row, name) == name:
-            rows.append(row)
-        else:
-            shared.setdefault(told[row], []).append(f"`{keyword}`")
-    if rows:
-        parts.append("\n".join(["| Option | Default | Meaning |", "|---|---|---|", *rows]))
-    if shared:
-        parts.append(" ".join(f"As for `{to}`: {', '.join(keys)}." for to, keys in shared.items()))
+    rows = {
+        keyword: f"| `{keyword}` | {default_text(field)} | {one_line(field.description)} |"
+        for keyword, field in fields.items()
+        if keyword != EVERYWHERE
+    }
+    new = [row for row in rows.values() if not any(row in one.values() for one in told.values())]
+    if new:
+        parts.append("\n".join(["| Option | Default | Meaning |", "|---|---|---|", *new]))
+    if shared := shared_options(rows, new, told):
+        parts.append(shared)
+    told[name] = rows
     return "\n\n".join(parts)
+
+
+def default_text(field):
+    return "required" if field.is_required() else f"`{field.default!r}`"
+
+
+def shared_options(rows, new, told):
+    """Name the earlier functions that have the other rows, first the one that explains the most."""
+    left, sentences = {key: row for key, row in rows.items() if row not in new}, []
+    first = {row: name for name in reversed(told) for row in told[name].values()}
+    while left:
+        [(other, _)] = Counter(first[row] for row in left.values()).most_common(1)
+        keys = [key for key in left if told[other].get(key) == left[key]]
+        lacking = [key for key, row in told[other].items() if rows.get(key) != row]
+        if len(lacking) + 1 < len(keys):
+            but = f", except {quoted(lacking)}" if lacking else ""
+            sentences.append(f"Also the options of [`{other}`](#{other}){but}.")
+        else:
+            sentences.append(f"As for [`{other}`](#{other}): {quoted(keys)}.")
+        left = {key: row for key, row in left.items() if key not in keys}
+    return " ".join(sentences)
+
+
+def quoted(keywords):
+    return ", ".join(f"`{one}`" for one in keywords)
 
 
 def class_section(name, kind):
@@ -69,9 +97,9 @@ def class_section(name, kind):
             member += f"({', '.join(list(inspect.signature(value).parameters)[1:])})"
         elif not isinstance(value, property):
             continue
-        rows.append(f"| `{member}` | {one_line(value.__doc__)} |")
-    table = ["\n".join(["| Member | Meaning |", "|---|---|", *rows])] if rows else []
-    return "\n\n".join([f"### `{name}`", inspect.getdoc(kind), *table])
+        rows.append(f"- `{member}`: {one_line(value.__doc__)}")
+    about = inspect.getdoc(kind).removesuffix(f" {COPIES}")
+    return "\n\n".join(filter(None, [f"### `{name}`", about, "\n".join(rows)]))
 
 
 def page():
@@ -85,7 +113,16 @@ def page():
             sections.append(class_section(name, value))
     table = "\n".join(["| Error | `exit_code` | Meaning |", "|---|---|---|", *errors])
     head = PAGE.read_text(encoding="utf-8").split(MARK)[0]
-    return "\n\n".join([f"{head}{MARK}\n## Reference", *sections, "### Errors", table]) + "\n"
+    field = option_fields(headrace.load_case)[EVERYWHERE]
+    without = [
+        name
+        for name, value in public().items()
+        if not inspect.isclass(value) and EVERYWHERE not in option_fields(value)
+    ]
+    common = f"{COPIES} All functions but {quoted(without)} take `{EVERYWHERE}=True`, to "
+    common += field.description[0].lower() + field.description[1:]
+    parts = [f"{head}{MARK}\n## Reference", common, *sections, "### Errors", table]
+    return "\n\n".join(parts) + "\n"
 
 
 def type_text(annotation, imports):

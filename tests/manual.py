@@ -11,9 +11,11 @@ from headrace.cli.main import main
 ROOT = Path(__file__).parents[1]
 
 
-def blocks(page, language):
-    """The text of each block in a language, on a page such as `docs/outputs.md`."""
+def blocks(page, language, section=None):
+    """The text of each block in a language, on a page such as `docs/outputs.md` or in a section."""
     text = (ROOT / page).read_text(encoding="utf-8")
+    if section:
+        text = text.split(f"\n## {section}\n")[1].split("\n## ")[0]
     found = re.findall(rf"^```{language}\n(.*?)^```$", text, re.MULTILINE | re.DOTALL)
     assert found, f"{page} has no {language} block"
     return found

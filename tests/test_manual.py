@@ -1,4 +1,5 @@
 import re
+import tomllib
 
 import pytest
 
@@ -25,6 +26,15 @@ def test_every_link_leads_somewhere(page):
             assert anchor in [
                 re.sub(r"[^\w -]", "", one).lower().replace(" ", "-") for one in titles
             ]
+
+
+def test_the_contributors_tree_has_every_package_in_the_order_of_the_layers():
+    text = (ROOT / "docs/contributing.md").read_text(encoding="utf-8")
+    shown = re.findall(r"^\| `(\w+)` \|", text, re.MULTILINE)
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
+    assert shown == project["tool"]["importlinter"]["contracts"][0]["layers"]
+    packages = {path.parent.name for path in ROOT.glob("src/headrace/*/__init__.py")}
+    assert packages == {*shown, "template"}
 
 
 def test_the_readme_lists_every_page():

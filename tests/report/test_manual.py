@@ -32,6 +32,12 @@ def test_the_page_on_planning_prints_what_it_shows_and_names_every_flag(capsys):
         assert re.search(f"--(no-)?{keyword.replace('_', '-')}", text), keyword
 
 
+def test_the_command_of_the_page_on_orders_writes_both_files():
+    text = run_commands("docs/orders.md")
+    written = [path.name for path in Path("plan").glob("orders.*")]
+    assert len(written) == 2 and all(f"`{name}`" in text for name in written)
+
+
 def test_every_column_and_key_of_the_outputs_is_described():
     text = run_commands("docs/outputs.md")
     tables = list(Path("out").glob("*/*.csv"))

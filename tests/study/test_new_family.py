@@ -29,7 +29,8 @@ assert headrace("plan", "results/case", "--model", model, "--out", "out") == 0
 def test_one_file_and_one_line_add_a_family_to_a_study(tmp_path):
     source = shutil.copytree(ROOT / "src", tmp_path / "src")
     families = source / "headrace/surrogate/families"
-    (families / "mean.py").write_text(blocks("docs/extending/family.md", "python")[0])
+    (code,) = blocks("docs/contributing.md", "python", "Add a surrogate family")
+    (families / "mean.py").write_text(code)
     listing = families / "__init__.py"
     listing.write_text(listing.read_text().replace("NAMES = (", 'NAMES = ("mean", '))
     (study := tmp_path / "study").mkdir()

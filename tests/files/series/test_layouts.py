@@ -2,9 +2,7 @@
 
 import io
 import json
-import re
 import zipfile
-from pathlib import Path
 
 import pytest
 
@@ -12,6 +10,7 @@ from headrace.case import sizes
 from headrace.case.errors import InputError
 from headrace.files.documents.records import load_records
 from headrace.files.series import publishers
+from tests import manual
 
 MIDNIGHT = "2024-06-15T00:00+02:00"
 ONE, TWO = "2024-06-15T11:00:00Z", "2024-06-15T12:00:00Z"
@@ -258,11 +257,10 @@ def test_archives_lines_and_json_past_a_limit_are_refused(
 
 
 def test_the_manuals_example_of_a_new_publisher(read, monkeypatch):
-    pages = sorted((Path(__file__).parents[3] / "docs").rglob("*.md"))
-    texts = "\n".join(page.read_text(encoding="utf-8") for page in pages)
-    download, entry = re.search(
-        r"```text\n(messzeit.*?)```.*?```python\n(.*?)```", texts, re.DOTALL
-    ).groups()
+    (download,), (entry,) = (
+        manual.blocks("docs/contributing.md", language, "Add a file dialect")
+        for language in ("text", "python")
+    )
     with pytest.raises(InputError, match="several series"):
         read(download)
     added = eval(f"[{entry}]", {"Publisher": publishers.Publisher})
