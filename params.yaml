@@ -10,7 +10,7 @@ source:                       # What the study runs on. With neither key, genera
 
 generated:                    # The records that are generated for `data/cascade.yaml` when no
                               # source is given.
-  first_day: "2011-01-09"     # Their first day.
+  first_day: "2011-11-01"     # Their first day.
   last_day: "2014-04-30"      # Their last day.
   seed: 0                     # Chooses the weather and the prices.
 

@@ -103,7 +103,7 @@ def test_the_run_tells_what_a_backtest_of_the_version_finds(grown, study):
     with open_store() as client:
         version = client.get_model_version("headrace", "2")
         run = client.get_run(version.run_id)
-        running = client.get_metric_history(version.run_id, "running_gain_eur")
+        running = client.get_metric_history(version.run_id, "running/gain_eur")
     found, proof = run.data.metrics, read_json(layout.PROOF / "summary.json")["methods"]["champion"]
     for key in ("gain", "low", "high"):
         name = "gain_eur" if key == "gain" else f"gain_{key}_eur"
@@ -115,7 +115,7 @@ def test_the_run_tells_what_a_backtest_of_the_version_finds(grown, study):
     assert [one.step for one in running] == list(range(1, 8))
     assert running[-1].value == pytest.approx(found["gain_eur"])
     assert version.description == run.data.tags[NOTE]
-    for words in ("version 1 on the 7 days", "| Mar-May | 2 |", "| Jun-Aug | 5 |", "are generated"):
+    for words in ("version 1 on the 7 days", "Mar-May, 2 days", "Jun-Aug, 5 days", "are generated"):
         assert words in version.description
     uses = {one.tags[0].value: one.dataset.name for one in run.inputs.dataset_inputs}
     assert uses.keys() == {"learn", "choose", "prove"} and uses["prove"] == " to ".join(span)

@@ -22,24 +22,24 @@ def review_text(card: StandingCard, gains: Gains, reason: str, notes: Sequence[s
     total = gains.total
     proof = (
         f"Against the deterministic bids, from {total.first_day} to {total.last_day}: "
-        f"**{_percent(total)} %** (95 % interval {_interval(total)})."
+        f"{eur(total.gain_eur, signed=True)}, or **{_percent(total)} %** (95 % interval "
+        f"{_interval(total)})."
     )
     if total.low_eur is not None and total.high_eur is not None:
         proof += f" {meaning(total.low_eur, total.high_eur)}"
-    if total.gain_eur <= 0:
+    if card.choice and card.choice.gain_eur <= 0:
+        proof += " It gained nothing on the choosing days, so it sends the deterministic bids."
+    elif total.gain_eur <= 0:
         proof += " As champion, it sends the deterministic bids."
-    table = ["| Months | Days | Gain, EUR | Gain, % | 95 % interval |", "|---|--:|--:|--:|---|"]
-    table += [
-        f"| {name} | {one.days} | {number(one.gain_eur, signed=True)} | {_percent(one)} | "
-        f"{_interval(one)} |"
-        for name, one in (gains.seasons | {"All": total}).items()
-    ]
+    seasons = "\n".join(
+        f"- {name}, {counted(one.days, 'day')}: **{_percent(one)} %** ({_interval(one)})"
+        for name, one in gains.seasons.items()
+    )
     origin = (
         f"A {card.family} model of {card.river.name}, learned and chosen on "
         f"{counted(card.days, 'day')} from {card.first_day} to {card.last_day}."
     )
-    head = f"**{reason}** {proof}" if reason else proof
-    return "\n\n".join([head, "\n".join(table), origin, " ".join(notes)])
+    return "\n\n".join([f"{reason} {proof}".strip(), seasons, origin, " ".join(notes)])
 
 
 def _percent(earned: Earned) -> str:

@@ -55,7 +55,7 @@ class Source(Frozen):
 class Generated(Frozen):
     """The records that are generated for `data/cascade.yaml` when no source is given."""
 
-    first_day: date = date(2011, 1, 9)
+    first_day: date = date(2011, 11, 1)
     """Their first day."""
     last_day: date = date(2014, 4, 30)
     """Their last day."""

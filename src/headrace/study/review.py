@@ -56,7 +56,7 @@ class Review:
             more = Run(
                 "",
                 metrics=metrics.earned_metrics("lead", own.over(held).total),
-                series={f"running_lead_over_{holder.number}_eur": own.over(held).running_eur},
+                series={f"running/lead_over_{holder.number}_eur": own.over(held).running_eur},
                 tags=more.tags,
                 artifacts=pictures({f"against-version-{holder.number}": figure}, self._card.notes),
             )
@@ -95,7 +95,7 @@ class Review:
             tags=tags | {"family": card.family, NOTE: self._text()},
             artifacts={path.name: path.read_bytes() for path in LOGGED},
             children=tuple(trials),
-            series={"running_gain_eur": proven.gains.running_eur},
+            series={"running/gain_eur": proven.gains.running_eur},
             data=[*learned.data, proven.data],
             began_s=learned.began_s,
             ended_s=proven.ended_s,

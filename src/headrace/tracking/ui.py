@@ -13,10 +13,11 @@ HOST = "127.0.0.1"
 # Tells the server's own process on which page to open.
 HOME_VARIABLE = "HEADRACE_UI_HOME"
 TRAINING_VIEW = "workflowType=machine_learning"
-# The UI keeps its view in the browser, and the page after the # never reaches the server.
+# Only a script can choose the first page, the view, and that no chat panel covers the runs.
 _SCRIPT = """<script>
 if (!location.hash) location.replace({home});
 localStorage["mlflow.workflowType_v1"] ??= '"machine_learning"';
+localStorage["mlflow.assistant.fab.autoOpenedOnFirstLoad_v1"] = true;
 </script>"""
 
 
