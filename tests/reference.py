@@ -26,8 +26,7 @@ HEAD = """# Reference of keys
 <!-- Written by `python -m tests.reference`. -->
 
 Every key of a case and of records. A key that is not listed is refused. [Input files](files.md)
-has the tables, [the model](model.md) the equations, and [the study](study.md#parameters) the keys
-of `params.yaml`.
+has the tables and [the model](model.md) the equations. [`params.yaml`](../params.yaml) explains its own.
 """
 SECTIONS = {
     Cascade: "## cascade.yaml",
