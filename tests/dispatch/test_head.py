@@ -12,6 +12,7 @@ from headrace.case.errors import InputError
 from headrace.dispatch import guide
 from headrace.files.documents.records import write_records
 from headrace.forecast.generated import generate_records
+from headrace.solver import program
 from tests.builders import at, make_case, plant
 from tests.desk.desks import CASE, DAY, NEXT, cleared, make_desk, morning
 from tests.forecast.steady import steady_records
@@ -115,7 +116,7 @@ def test_a_heavy_case_follows_its_coarse_copy_and_earns_nearly_as_much(monkeypat
     case = case_of(low_head(), np.repeat(PRICES, 4), step_minutes=15, market=market)
     free = headrace.plan(case, method="deterministic")
     followed, solve = [], guide.Guide.solve
-    monkeypatch.setattr(guide, "is_heavy", lambda _: True)
+    monkeypatch.setattr(program, "HEAVY_COLUMNS", 300)
     monkeypatch.setattr(guide.Guide, "solve", lambda *a: followed.append(solve(*a)) or followed[-1])
     guided = headrace.plan(case, method="deterministic")
     assert_exact(guided, low_head(), 0.5)

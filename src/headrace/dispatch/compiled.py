@@ -23,7 +23,6 @@ from headrace.dispatch.rules import Rule
 from headrace.solver.chains import Chain
 from headrace.solver.compiler import PYOMO_LOCK, UnrepresentableError, compile_model
 from headrace.solver.counts import Choice
-from headrace.solver.curved import is_heavy
 from headrace.solver.discrete import Problem
 from headrace.solver.patches import Curve, Patch, Region
 from headrace.solver.program import Program
@@ -140,7 +139,7 @@ class Dispatch:
     @property
     def curved(self) -> bool:
         """Whether some rows only hold near one solution, as those of the head do."""
-        return bool(len(self.compiled.products[0]))
+        return self.compiled.base.curved
 
     def around(self, values: Floats) -> Self:
         """Return the same dispatch, made linear around a solution."""
@@ -216,7 +215,6 @@ class Dispatch:
             assert not self.case.reserve_is_open, "each scenario would choose a reserve of its own"
             low[: len(bids_mw)] = high[: len(bids_mw)] = bids_mw
         program = self.compiled.program(self.numbers(scenario), self._matrix)
-        program = replace(program, interior=self.curved and is_heavy(program))
         return program.with_bounds(self._open_bids, low, high)
 
     def problem(self, program: Program) -> Problem:

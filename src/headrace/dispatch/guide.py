@@ -9,7 +9,7 @@ from headrace.case.base import Floats
 from headrace.case.ensemble import Scenario
 from headrace.dispatch.coarse import coarse_case, coarse_scenario
 from headrace.dispatch.compiled import Dispatch
-from headrace.solver.curved import is_heavy, solve_curved
+from headrace.solver.curved import solve_curved
 from headrace.solver.effort import Effort, Solver
 from headrace.solver.program import Program, Solution, Status
 from headrace.solver.solvers import new_solver
@@ -24,8 +24,8 @@ class Guide:
     @classmethod
     def of(cls, dispatch: Dispatch) -> "Guide | None":
         """Return the guide of a dispatch, if it is worth having one."""
-        slow = dispatch.curved and is_heavy(dispatch.compiled.base)
-        return cls(dispatch) if slow and dispatch.case.grid.steps_per_period > 1 else None
+        has_coarse = dispatch.case.grid.steps_per_period > 1
+        return cls(dispatch) if dispatch.compiled.base.heavy and has_coarse else None
 
     def solve(
         self, scenario: Scenario, bids_mw: Floats | None, solver: Solver, effort: Effort

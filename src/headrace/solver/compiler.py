@@ -1,7 +1,7 @@
 """Turn a Pyomo model into sparse arrays, to which each scenario only gives new numbers."""
 
 import threading
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -62,7 +62,8 @@ class Compiled:
         matrix = self.matrix(numbers) if matrix is None else matrix
         base, shift = self.base, self.row_terms @ numbers
         rows = base.row_low - shift, base.row_high - shift
-        return Program(matrix, *rows, base.low, base.high, *self.objective(numbers), base.integer)
+        costs = self.objective(numbers)
+        return Program(matrix, *rows, base.low, base.high, *costs, base.integer, base.curved)
 
 
 def compile_model(model: Block) -> tuple[Compiled, dict[int, int]]:
@@ -85,8 +86,9 @@ def compile_model(model: Block) -> tuple[Compiled, dict[int, int]]:
     cost, constant, products = _objective(_maximised(model), place, width)
     low, high = _ends([(one.value,) * 2 if one.fixed else one.bounds for one in variables])
     integer = np.array([item.is_integer() for item in variables])
+    base = Program(rows[:, :width], row_low, row_high, low, high, cost[:width], constant, integer)
     compiled = Compiled(
-        Program(rows[:, :width], row_low, row_high, low, high, cost[:width], constant, integer),
+        replace(base, curved=bool(len(coefficients[0]))),
         row_terms=rows[:, width:],
         constant_slopes=cost[width:],
         cost_terms=products[:width, width:],

@@ -23,7 +23,6 @@ from headrace.solver.solvers import new_solver
 
 EXACT = 1e-6
 SHRINK = 0.25
-HEAVY_COLUMNS = 15_000
 # A larger model stops after the rounding of its choices, unless a gap is asked for.
 SEARCHED_ASSET_STEPS = 600
 MOST_RESTORATIONS, MOST_FAILURES = 40, 5
@@ -46,11 +45,6 @@ _SMALL = _Pace(8, 2, 30, Region(0.2, free=False), 1e-6)
 _LARGE = _Pace(3, 1, 6, Region(0.2, free=False), 2e-5)
 _QUICK = _Pace(2, 1, 2, Region(0.1, free=False), 1e-4)
 _HEAVY = _Pace(2, 1, 1, Region(0.2, free=True), 3e-4)
-
-
-def is_heavy(program: Program) -> bool:
-    """Whether each solve of a curved program takes seconds."""
-    return program.width > HEAVY_COLUMNS
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,7 +120,7 @@ class _Iteration:
     def __init__(self, problem: Problem, solver: Solver, effort: Effort, quick: bool) -> None:
         self.problem, self.solver, self.effort = problem, solver, effort
         self.pace = _SMALL if problem.small else _QUICK if quick else _LARGE
-        self.pace = _HEAVY if is_heavy(problem.program) else self.pace
+        self.pace = _HEAVY if problem.program.heavy else self.pace
         self.failed_at: Floats = np.empty(0)
         self._rounds, self._promised = 0, 0.0
         # A solution is owed once there are choices, even at the time limit.
@@ -168,8 +162,9 @@ class _Iteration:
                 return self._fail()
         pace = self.pace
         point, radius = self._climb(held, self._judged(start), pace.first_region, pace.local_rounds)
-        if (exact := self._restore(held, point, radius)) is None:
+        if (restored := self._restore(held, point, radius)) is None:
             return self._fail()
+        exact, mismatch = restored
         late = self.effort.seconds_left <= 0
         return replace(
             start,
@@ -177,7 +172,7 @@ class _Iteration:
             values=exact.values,
             objective=exact.objective,
             bound=math.inf,
-            settling=Settling(self._rounds, max(self._promised, 0), point.mismatch),
+            settling=Settling(self._rounds, max(self._promised, 0), mismatch),
         )
 
     def _fail(self) -> Solution:
@@ -204,18 +199,21 @@ class _Iteration:
                 break
         return best, region.radius
 
-    def _restore(self, held: Program, point: _Point, radius: float) -> Solution | None:
-        """Shrink the region until freezing it is feasible, and costs next to nothing."""
+    def _restore(self, held: Program, point: _Point, radius: float) -> tuple[Solution, float] | None:
+        """Shrink the region until freezing it is feasible, and costs next to nothing.
+
+        Return the exact solution, and the mismatch of the last linear one.
+        """
         kept = None
         for _ in range(MOST_RESTORATIONS):
             self.failed_at = (here := point.solution).values
             if point.mismatch <= EXACT:
-                return here
+                return here, point.mismatch
             cold = new_solver(self.effort)
             exact = cold.solve(self.around(here.values, Region(0, free=False), held), self._patient)
             self.solver.seconds += cold.seconds
             if exact.found and self._judged(exact).mismatch <= EXACT:
-                kept = exact
+                kept = exact, point.mismatch
                 hurried = self.effort.seconds_left <= 0
                 if hurried or exact.objective >= point.merit - self.tolerance(exact):
                     break

@@ -77,7 +77,7 @@ def solve_discrete(
         return relaxed
     search = _Search(problem, solver, effort, relaxed)
     search.keep(dive(problem.program, chains, solver, effort, relaxed))
-    if not search.best.found and not problem.small:
+    if not search.best.found and (problem.curves or not problem.small):
         search.branch(gap=ANY_GAP)
     if not problem.small:
         search.slide()
@@ -86,7 +86,7 @@ def solve_discrete(
     if problem.small or effort.gap is not None:
         bounded = effort.gap is None and search.best.found
         nodes = DEFAULT_NODES if bounded else None
-        search.branch(search.gap, CURVED_NODES if problem.curves and search.best.found else nodes)
+        search.branch(search.gap, CURVED_NODES if problem.curves else nodes)
     return search.result()
 
 

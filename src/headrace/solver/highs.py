@@ -15,6 +15,13 @@ from headrace.solver.program import Program, Solution, Status
 _Model = highspy.HighsModelStatus
 _INFEASIBLE = (_Model.kInfeasible, _Model.kUnboundedOrInfeasible)
 _STOPPED = {_Model.kTimeLimit: Status.TIME_LIMIT, _Model.kSolutionLimit: Status.FEASIBLE}
+# On units with head, these find the same plans as HiGHS's own settings in a third of the time.
+_CURVED_SEARCH = {
+    "mip_allow_restart": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pscost_minreliable": 0,
+}
 
 
 class Highs:
@@ -50,12 +57,13 @@ class Highs:
         self._pass(program)
         integer = bool(program.integer.any())
         # Presolve pays only in a cold program with many fixed columns; elsewhere it adds a fifth.
-        interior = program.interior and not (integer or shrinks or self.basis.valid)
+        interior = program.heavy and not (integer or shrinks or self.basis.valid)
         self._set(presolve="on" if integer or shrinks or interior else "off")
         self._set(solver="ipm" if interior else "choose")
         if integer:
             self._set(mip_rel_gap=effort.gap or 0.0, mip_feasibility_tolerance=1e-8)
             self._set(mip_max_nodes=highspy.kHighsIInf if nodes is None else nodes)
+            self._set(**(_CURVED_SEARCH if program.curved else {}))
         if start is not None:
             self._highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
         status = self._run(effort, integer)

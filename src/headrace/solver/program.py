@@ -10,6 +10,8 @@ from scipy import sparse
 from headrace.case.base import Flags, Floats, Ints
 from headrace.case.settling import Settling
 
+HEAVY_COLUMNS = 15_000
+
 
 @dataclass(frozen=True, eq=False)
 class Program:
@@ -23,8 +25,13 @@ class Program:
     cost: Floats
     constant: float
     integer: Flags
-    interior: bool = False
-    """Whether an interior point method is the faster way to solve it from cold."""
+    curved: bool = False
+    """Whether some rows stand for a nonlinear function. Such programs want other tactics."""
+
+    @property
+    def heavy(self) -> bool:
+        """Whether it is curved, and so large that each solve takes seconds."""
+        return self.curved and self.width > HEAVY_COLUMNS
 
     @property
     def width(self) -> int:
@@ -75,7 +82,7 @@ def side_by_side(programs: list[Program], weights: Floats) -> Program:
     return Program(
         matrix=sparse.block_diag([program.matrix for program in programs], format="csr"),
         cost=np.concatenate([weight * program.cost for program, weight in weighted]),
-        interior=any(program.interior for program in programs),
+        curved=any(program.curved for program in programs),
         constant=float(sum(weight * program.constant for program, weight in weighted)),
         **{
             name: np.concatenate([getattr(program, name) for program in programs])
