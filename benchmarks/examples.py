@@ -14,10 +14,12 @@ import yaml
 from headrace.case.cascade import Cascade, Plant, Renewable, Storage
 from headrace.case.case import Case
 from headrace.case.records import Records
+from headrace.case.reserve import Reserve
 from headrace.files.documents.case import write_case
 from headrace.forecast.generated import generate_records
 from headrace.forecast.history import with_history
 from headrace.forecast.prepare import CaseSettings, Forecaster
+from headrace.forecast.state import ASSUMED_STATE
 
 TEMPLATE = Path(__file__).parents[1] / "src/headrace/template"
 FIRST_DAY, LAST_DAY, DAY = date(2019, 1, 1), date(2021, 12, 31), date(2021, 4, 26)
@@ -101,6 +103,62 @@ def _lower_plant(row: tuple[str, int, int, int, int, int], below: str | None) ->
     )
 
 
+def low_head() -> Cascade:
+    """Two ponds in a row, of which the lower backs up to the foot of the upper."""
+
+    def plant(name: str, top_m: float, units: int, **keys: object) -> dict[str, object]:
+        kaplan = {
+            "efficiency_curve": [[45, 0.84], [85, 0.91], [120, 0.93], [150, 0.91]],
+            "start_cost_eur": 40,
+            "min_up_minutes": 120,
+        }
+        return {
+            "name": name,
+            "units": [{"name": f"kaplan_{number + 1}"} | kaplan for number in range(units)],
+            "level_curve": [[0, top_m - 2], [1.2, top_m - 1], [3, top_m]],
+            "tailwater_curve": [[0, top_m - 11], [200, top_m - 10], [1000, top_m - 8]],
+            "head_loss_s2_m5": 1e-6,
+            "limits": [{"quantity": "volume_hm3", "max": 3}, {"quantity": "spill_m3s", "min": 10}],
+            **keys,
+        }
+
+    plants = [plant("weir", 210, 3, downstream="lock"), plant("lock", 200, 2)]
+    return Cascade(name="Low head", note="An invented river.", plants=plants)
+
+
+def pumped_storage() -> Cascade:
+    """A lake that pumps from the basin below it, and offers reserve."""
+    lake = {
+        "name": "lake",
+        "downstream": "basin",
+        "power_curve": [[0, 0], [40, 110], [60, 160]],
+        "pump": {"max_m3s": 40, "mw_per_m3s": 3.4},
+        "reserve_max_mw": 15,
+        "limits": [{"quantity": "volume_hm3", "max": 4}],
+    }
+    basin = {
+        "name": "basin",
+        "power_curve": [[0, 0], [30, 9]],
+        "limits": [{"quantity": "volume_hm3", "max": 3}],
+    }
+    return Cascade(name="Pumped storage", note="An invented river.", plants=[lake, basin])
+
+
+def pumping_example() -> Case:
+    """A third of the usual inflow leaves the pump something to do. Reserve pays most at night."""
+    case = example(pumped_storage(), 20, 60)
+    case = case.with_ensembles(inflow_m3s=case.inflows.map(lambda flows: (flows / 3).round(2)))
+    prices = np.array([22.0, 16, 9, 9, 7, 12])[case.grid.times.hour // 4]
+    states = {
+        name: state.model_copy(update={"past_discharge_m3s": 0, "past_spill_m3s": 0})
+        for name, state in case.situation.plants.items()
+    }
+    note = case.situation.note.replace(ASSUMED_STATE, "The state and reserve prices are invented.")
+    case = case.with_situation(plants=states, note=note).with_market(reserve_delivery_minutes=15)
+    nothing_mw = 0 * case.commitment_mw
+    return replace(case, commitment_mw=nothing_mw, reserve=Reserve.of(nothing_mw, prices))
+
+
 def generated(cascade: Cascade) -> Records:
     """Generated laterals are brooks, so the lower river's are made as large and calm as rivers."""
     records = generate_records(cascade, FIRST_DAY, LAST_DAY, SEED)
@@ -129,6 +187,8 @@ def write_examples(folder: Path) -> None:
     write_case(example(upper_rhone(), 50, 10, history_days=90), folder / "upper-rhone")
     write_case(example(with_wind(), 30, 30), folder / "wind")
     write_case(example(whole_rhone(), 30, 30), folder / "rhone-18")
+    write_case(example(low_head(), 20, 60), folder / "low-head")
+    write_case(pumping_example(), folder / "pumped-storage")
 
 
 def main() -> None:

@@ -200,7 +200,7 @@ def changed(case, change):
 
 
 def replayed_eur(case, blind):
-    """What a plan made without head earns with it: on its own bids, and on matching ones."""
+    """What a plan made without head earns with it, on the same flows and bids."""
     schedule, grid = blind.schedule, case.grid
     power_mw = 0
     for index, plant in enumerate(case.cascade.plants):
@@ -209,12 +209,12 @@ def replayed_eur(case, blind):
             axis=0
         )
     prices, missed_mw = case.prices.reference, power_mw - schedule.output_mw
-    matched_eur = blind.reference_revenue_eur + grid.step_hours * prices @ missed_mw
+    sold_eur = blind.reference_revenue_eur + grid.step_hours * prices @ missed_mw
     penalties = [
         np.where(mw > 0, *case.situation.market.imbalance_costs_eur_mwh(prices)) @ abs(mw)
         for mw in (schedule.imbalance_mw + missed_mw, schedule.imbalance_mw)
     ]
-    return matched_eur - grid.step_hours * (penalties[0] - penalties[1]), matched_eur
+    return sold_eur - grid.step_hours * (penalties[0] - penalties[1])
 
 
 def on_the_rhone(shared):
@@ -228,10 +228,8 @@ def on_the_rhone(shared):
     print(f"{revenue_eur:,.0f} EUR; {relaxed_eur:,.0f} with parts of units; {result.settling}")
     blind = plan(changed(real, without_head), "deterministic")
     print(f"Without head the plan expects {blind.reference_revenue_eur:,.0f} EUR")
-    for label, eur in zip(
-        ("its own bids", "no more imbalance"), replayed_eur(real, blind), strict=True
-    ):
-        print(f"With head, on {label}: {eur:,.0f} EUR, {100 * (eur / revenue_eur - 1):+.2f} %")
+    eur = replayed_eur(real, blind)
+    print(f"Replayed with head it earns {eur:,.0f} EUR, {100 * (eur / revenue_eur - 1):+.2f} %")
 
 
 PARTS = {"dp": against_dp, "shop": against_shop, "dams": two_dams.compare, "rhone": on_the_rhone}

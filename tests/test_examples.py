@@ -1,6 +1,7 @@
 import shutil
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from benchmarks import examples
@@ -18,6 +19,8 @@ from tests.builders import make_case, plant
         ("upper-rhone", 760, (50, 50, 1), "generated"),
         ("wind", 760, (30, 30, 30), "generated"),
         ("rhone-18", 2975, (30, 30, 1), "An assumed river"),
+        ("low-head", pytest.approx(62, abs=3), (20, 20, 1), "invented"),
+        ("pumped-storage", 169, (20, 20, 1), "invented"),
     ],
 )
 def test_an_example_is_clean_small_and_labelled(cases, name, power_mw, shape, label):
@@ -38,8 +41,11 @@ def test_the_script_gives_the_shipped_example(cases):
 def test_the_manuals_commands_run(cases, tmp_path, monkeypatch):
     shutil.copytree(cases, tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
-    assert [manual.headrace(*words[1:]) for words in manual.commands("docs/examples.md")] == [0] * 3
+    assert [manual.headrace(*words[1:]) for words in manual.commands("docs/examples.md")] == [0] * 5
     assert "battery" in (tmp_path / "plans/wind/assets.csv").read_text()
+    assert "kaplan_3" in (tmp_path / "plans/low-head/units.csv").read_text()
+    pumping = pd.read_csv(tmp_path / "plans/pumped/plan.csv")
+    assert pumping[["pump_m3s", "reserve_mw"]].max().tolist() == [40, 15]
 
 
 @pytest.mark.parametrize(("volume_hm3", "cost_eur"), [(0, 10 * 100 * 0.05), (1, 0)])
