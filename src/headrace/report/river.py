@@ -152,7 +152,7 @@ def units_sections(plan: Plan) -> Iterator[Section]:
     """Draw the head of each plant that has units, above the power of each of them."""
     x, plants = _time_axis(plan.case, 5), enumerate(plan.case.cascade.plants)
     if blocks := [_units(plan, index, x) for index, plant in plants if plant.units]:
-        text = "Under the reference forecast. Above: the head. Below: each unit's power, stacked."
+        text = "If the forecasts come true. Above: the head. Below: each unit's power, stacked."
         yield Section("Head and units", text, blocks, columns=3)
 
 

@@ -199,7 +199,9 @@ class _Iteration:
                 break
         return best, region.radius
 
-    def _restore(self, held: Program, point: _Point, radius: float) -> tuple[Solution, float] | None:
+    def _restore(
+        self, held: Program, point: _Point, radius: float
+    ) -> tuple[Solution, float] | None:
         """Shrink the region until freezing it is feasible, and costs next to nothing.
 
         Return the exact solution, and the mismatch of the last linear one.
