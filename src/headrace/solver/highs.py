@@ -72,6 +72,9 @@ class Highs:
             self._highs.clearSolver()
             self._set(presolve="on", solver="choose")
             status = self._run(effort, integer)
+        if program.curved and status == _Model.kUnknown:
+            # A trust region too narrow to be solved counts as empty, and the search widens it.
+            status = _Model.kInfeasible
         return self._read(status, integer)
 
     def _set(self, **options: Any) -> None:
