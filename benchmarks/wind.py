@@ -1,6 +1,11 @@
 """Measure how much of a wind farm's imbalance cost the cascade absorbs.
 
 Usage: python -m benchmarks.wind [--mornings N]
+
+Only the wind is uncertain, and steps are hourly. Each portfolio chooses fixed bids on 20 members.
+Its cost is the revenue with the wind known before bidding, less the true Q of those bids, over 30
+other members. For the cascade that includes moving water to worse hours, which is why a small
+penalty is mostly paid.
 """
 
 import argparse
