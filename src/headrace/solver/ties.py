@@ -64,7 +64,7 @@ def _wishing(program: Program, wishes: Wishes) -> Program:
     """Make the wishes the objective, with a rise and a fall for each step that can still move."""
     cost = np.pad(wishes.cost, (0, program.width - len(wishes.cost)))
     free = program.low < program.high
-    nows, befores, starts, weights = [], [], [], []
+    nows, befores, starts, weights = [], [], list[Floats](), []
     for columns, before, weight in wishes.steady:
         moves = free[columns].sum(axis=1) > 0
         kept = np.flatnonzero(moves | np.append(False, moves[:-1]))
