@@ -1,6 +1,6 @@
 """Score the forecasts on public data that played no part in choosing them, and time them.
 
-Usage: python benchmarks/forecasts.py DATA [PART ...]
+Usage: python -m benchmarks.forecasts DATA [PART ...]
 
 DATA holds `rhone-2011-2020/`, `france/` and `downloads/`, whose sources docs/results.md gives.
 """
@@ -14,11 +14,11 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from common import hardware, timed
 from scipy.spatial.distance import pdist
 from scipy.stats import qmc
 
 import headrace
+from benchmarks.common import hardware, timed
 from headrace.case.confidence import of_days
 from headrace.case.series import Series
 from headrace.files.documents.forecasts import forecast_model_bytes
