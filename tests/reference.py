@@ -26,7 +26,8 @@ HEAD = """# Reference of keys
 <!-- Written by `python -m tests.reference`. -->
 
 Every key of a case and of records. A key that is not listed is refused. [Input files](files.md)
-has the tables and [the model](model.md) the equations. [`params.yaml`](../params.yaml) explains its own.
+has the tables and [the model](model.md) the equations.
+[`params.yaml`](../params.yaml) explains its own.
 """
 SECTIONS = {
     Cascade: "## cascade.yaml",
