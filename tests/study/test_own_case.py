@@ -14,8 +14,9 @@ from headrace.files.documents.records import write_records
 from headrace.files.documents.yaml_file import load_yaml
 from headrace.forecast.generated import generate_records
 from headrace.forecast.prepare import CaseSettings, Forecaster
-from headrace.study import check, design, layout, prepare
+from headrace.study import check, design, layout, prepare, summarise
 from headrace.surrogate.families import FAMILIES
+from headrace.tracking.registry import load_model
 from tests.manual import blocks, headrace
 from tests.study import studies
 from tests.study.studies import STUDY, read_json, set_params
@@ -58,7 +59,13 @@ def test_the_newsvendor_keeps_its_situation_and_gets_its_known_optimum(study):
     )
     stages("check", "generate", "prepare", "replay", "design")
     stages(*(f"train {family}" for family in FAMILIES))
-    stages("register", "assess", "frontier", "plan")
+    stages("days", "learn", "prove", "challenge", "register", "assess", "frontier", "plan")
+    pipeline = yaml.safe_load(layout.PIPELINE.read_text())["stages"]
+    assert all(
+        (study / out).exists() for name in ("learn", "prove") for out in pipeline[name]["outs"]
+    )
+    assert load_model("models:/headrace@champion").card.purpose.cascade_name
+    assert summarise.run(no_progress).startswith("Champion: version")
     assert pd.read_csv(layout.PLAN / "bids.csv")["power_mw"].item() == pytest.approx(20)
     metrics = read_json(layout.METRICS / "study.json")
     assert (metrics["data"], metrics["reference_weight"]) == ("case", 0)

@@ -4,13 +4,12 @@ It always runs, as someone may have moved the alias or deleted the store.
 """
 
 import shutil
-from dataclasses import dataclass
 
 from headrace.case.base import Progress
 from headrace.files.writing.atomic import write_file
 from headrace.study import days, layout, prove
 from headrace.study.duel import UNOPPOSED, duel
-from headrace.study.handover import json_text
+from headrace.study.handover import Challenge, json_text
 from headrace.study.params import load_params
 from headrace.study.review import Review
 from headrace.tracking.kinds import STANDING
@@ -18,19 +17,6 @@ from headrace.tracking.naming import study_name
 from headrace.tracking.place import in_throw_away_copy
 from headrace.tracking.registry import Registry, Version
 from headrace.tracking.store import open_store
-
-
-@dataclass(frozen=True)
-class Challenge:
-    """How the standing models stand in MLflow."""
-
-    reason: str
-    """Why the challenger has the alias, or has not, or why there is none."""
-    challenger: int | None = None
-    champion: int | None = None
-    by_person: bool = False
-    track_record: str = ""
-    """What the challenger gained on the proof days."""
 
 
 def run(progress: Progress) -> None:

@@ -56,6 +56,19 @@ class Registered:
     """The study's name there."""
 
 
+@dataclasses.dataclass(frozen=True)
+class Challenge:
+    """How the standing models stand in MLflow."""
+
+    reason: str
+    """Why the challenger has the alias, or has not, or why there is none."""
+    challenger: int | None = None
+    champion: int | None = None
+    by_person: bool = False
+    track_record: str = ""
+    """What the challenger gained on the proof days."""
+
+
 def json_text(content: Any) -> str:
     """Return the JSON of a dictionary, or of a dataclass of arrays, models and dataclasses."""
     fields = content if isinstance(content, dict) else _plain(content)

@@ -3,8 +3,7 @@
 from headrace.case.base import Progress
 from headrace.report.terminal import labelled, wrapped
 from headrace.study import layout
-from headrace.study.challenge import Challenge
-from headrace.study.handover import Registered, load_json
+from headrace.study.handover import Challenge, Registered, load_json
 from headrace.study.params import load_params
 from headrace.tracking.kinds import STANDING, Kind
 

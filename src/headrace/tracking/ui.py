@@ -10,14 +10,17 @@ from headrace.tracking.naming import Tracking, study_name
 from headrace.tracking.store import open_store, store_uri, without_passwords
 
 HOST = "127.0.0.1"
-# Tells the server's own process on which page to open.
-HOME_VARIABLE = "HEADRACE_UI_HOME"
+# Tells the server's own process whose runs to open on.
+EXPERIMENT_VARIABLE = "HEADRACE_UI_EXPERIMENT"
 TRAINING_VIEW = "workflowType=machine_learning"
-# Only a script can choose the first page, the view, and that no chat panel covers the runs.
+COLUMNS = (
+    *("attributes.`Dataset`", "attributes.`Duration`", "tags.`verdict`"),
+    *(f"metrics.`gain_{end}percent`" for end in ("", "low_", "high_")),
+)
+# The page after the # never reaches the server, and the UI keeps its settings in the browser.
 _SCRIPT = """<script>
 if (!location.hash) location.replace({home});
-localStorage["mlflow.workflowType_v1"] ??= '"machine_learning"';
-localStorage["mlflow.assistant.fab.autoOpenedOnFirstLoad_v1"] = true;
+for (const [key, value] of Object.entries({settings})) localStorage[key] ??= JSON.stringify(value);
 </script>"""
 
 
@@ -31,8 +34,7 @@ def serve(tracking: Tracking, port: int) -> None:
     _require_free(port)
     with open_store() as client:
         experiment = client.get_experiment_by_name(study_name(client, tracking, claim=False))
-    runs = f"/{experiment.experiment_id}/runs" if experiment else ""
-    os.environ[HOME_VARIABLE] = f"#/experiments{runs}?{TRAINING_VIEW}"
+    os.environ[EXPERIMENT_VARIABLE] = experiment.experiment_id if experiment else ""
     print(f"Open http://{HOST}:{port} once the server has started. Ctrl-C stops it.", flush=True)
     from mlflow.cli import cli
 
@@ -46,7 +48,7 @@ def app() -> Any:
     from mlflow.server import app as pages
     from mlflow.server.fastapi_app import app as server
 
-    script = _SCRIPT.format(home=json.dumps(os.environ.get(HOME_VARIABLE, "#/")))
+    script = _script(os.environ.get(EXPERIMENT_VARIABLE, ""))
 
     @pages.after_request
     def open_on_the_runs(response: Response) -> Response:
@@ -58,6 +60,19 @@ def app() -> Any:
         return response
 
     return server
+
+
+def _script(experiment_id: str) -> str:
+    """Settings for a first visit: the training view, no chat panel, and the gain in the table."""
+    runs = f"/{experiment_id}/runs" if experiment_id else ""
+    table = f'MLflowLocalStorage-1.1-ExperimentPage-["{experiment_id}"]-ReactComponentState'
+    settings = {
+        "mlflow.workflowType_v1": "machine_learning",
+        "mlflow.assistant.fab.autoOpenedOnFirstLoad_v1": True,
+        table: {"selectedColumns": COLUMNS},
+    }
+    home = f"#/experiments{runs}?{TRAINING_VIEW}"
+    return _SCRIPT.format(home=json.dumps(home), settings=json.dumps(settings))
 
 
 def _require_free(port: int) -> None:
