@@ -88,7 +88,7 @@ history:                      # The past days from which candidate bids are take
                               # scenarios.
 
 design:                       # The points at which the true Q is solved.
-  points: 1000                # Size of the Latin hypercube, before duplicates are removed.
+  points: 500                 # Size of the Latin hypercube, before duplicates are removed.
   foresight_candidates: 20    # Candidate bids of a case without history.
   point_time_limit: null      # Time allowed to a point, in multiples of the deterministic plan's;
                               # the paper suggests 2.

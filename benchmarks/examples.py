@@ -9,12 +9,14 @@ from datetime import date
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import yaml
 
 from headrace.case.cascade import Cascade, Plant, Renewable, Storage
 from headrace.case.case import Case
 from headrace.case.records import Records
 from headrace.case.reserve import Reserve
+from headrace.case.series import Series
 from headrace.files.documents.case import write_case
 from headrace.forecast.generated import generate_records
 from headrace.forecast.history import with_history
@@ -24,6 +26,8 @@ from headrace.forecast.state import ASSUMED_STATE
 TEMPLATE = Path(__file__).parents[1] / "src/headrace/template"
 FIRST_DAY, LAST_DAY, DAY = date(2019, 1, 1), date(2021, 12, 31), date(2021, 4, 26)
 SEED = 0
+# Larger rivers get daily inflows, which keeps their files small.
+MOST_HOURLY_PLANTS = 2
 
 # Name, MW, greatest discharge and mean natural inflow in m³/s, volume in hm³, minutes to the next.
 LOWER_RHONE = (
@@ -167,6 +171,9 @@ def generated(cascade: Cascade) -> Records:
         if name in inflows:
             calm = np.sqrt(inflows[name].values)
             inflows[name] = replace(inflows[name], values=(mean_m3s * calm / calm.mean()).round(2))
+    if len(inflows) > MOST_HOURLY_PLANTS:
+        days = pd.date_range(FIRST_DAY, LAST_DAY, tz=records.timezone).as_unit("s").asi8
+        inflows = {name: Series.over(days, one.average(days)) for name, one in inflows.items()}
     return replace(records, inflows_m3s=inflows)
 
 

@@ -87,18 +87,21 @@ def test_ctrl_c_leaves_no_traceback(run, monkeypatch):
     assert run("check", ".") == (130, "", "")
 
 
-def test_the_ui_binds_to_loopback(run, monkeypatch):
+def test_the_ui_binds_to_loopback(run, monkeypatch, tmp_path):
     commands = []
-    monkeypatch.setenv("MLFLOW_TRACKING_URI", "sqlite:///mlflow.db")
-    monkeypatch.setattr("headrace.tracking.ui.require_free", lambda port: None)
-    monkeypatch.setattr(os, "execve", lambda _, command, env: commands.append(" ".join(command)))
+    monkeypatch.setenv("MLFLOW_TRACKING_URI", f"sqlite:///{tmp_path}/mlflow.db")
+    monkeypatch.setenv("HEADRACE_UI_EXPERIMENT", "")
+    monkeypatch.setattr("headrace.tracking.ui._require_free", lambda port: None)
+    monkeypatch.setattr("mlflow.cli.cli", lambda command: commands.append(" ".join(command)))
     assert run("ui", "--port", 5123)[0] == 0
     assert "--host 127.0.0.1 --port 5123" in commands[0]
 
 
 def test_the_ui_names_a_server_without_its_password(run, monkeypatch):
     monkeypatch.setenv("MLFLOW_TRACKING_URI", "http://reader:secret@127.0.0.1:5123")
-    assert run("ui")[1].endswith("Open http://127.0.0.1:5123\n")
+    said = run("ui")[1]
+    assert "Open http://127.0.0.1:5123/#/experiments" in said
+    assert "secret" not in said
 
 
 def test_version(run):

@@ -119,7 +119,7 @@ class Past(Frozen):
 class Design(Frozen):
     """The points at which the true Q is solved."""
 
-    points: PositiveInt = 1000
+    points: PositiveInt = 500
     """Size of the Latin hypercube, before duplicates are removed."""
     foresight_candidates: Annotated[int, Field(ge=2)] = 20
     """Candidate bids of a case without history."""
