@@ -14,6 +14,10 @@ def read_json(path):
 
 
 KNOWN = read_json(STORED / "known.json")
+# Asked for fixed quantities, the release read the trust region of a model of curves at a price of
+# 0 and not at the forecast, and so found 124,163.11. With its own 3 points, the model is unchanged.
+KNOWN["models"]["cuts"]["objective_eur"] = 124_717.486268
+CUTS_CURVES_EUR = 125_081.310049
 
 
 def eur(known):

@@ -7,19 +7,24 @@ import pandas as pd
 import pytest
 
 import headrace
-from tests.release.stored import KNOWN, STORED, eur, read_json
+from tests.release.stored import CUTS_CURVES_EUR, KNOWN, STORED, eur, read_json
 
 MODELS = KNOWN["models"]
 
 
-def objective_eur(model):
-    return headrace.plan("results/case", model=model, fallback=False).summary["objective_eur"]
+def objective_eur(model, **options):
+    result = headrace.plan("results/case", model=model, fallback=False, **options)
+    return result.summary["objective_eur"]
 
 
 @pytest.mark.parametrize("family", MODELS)
 def test_a_model_file_gives_the_same_optimum(study, family):
     known = eur(MODELS[family]["objective_eur"])
     assert objective_eur(f"results/models/{family}/model.npz") == known
+
+
+def test_a_model_of_curves_gives_the_same_curves(study):
+    assert objective_eur("results/models/cuts/model.npz", bid_points=3) == eur(CUTS_CURVES_EUR)
 
 
 def test_each_registered_version_gives_the_same_optimum(study):
