@@ -24,6 +24,7 @@ from headrace.dispatch.river import Term
 
 RAMPS_ON_POWER = "discharge_m3s", "release_m3s", "outflow_m3s"
 # Not every plant can ramp at each swing: some are at a bound, or wait for the water from above.
+# Chosen on four Rhône days of 2013 and 2014.
 USABLE_RAMP_SHARE = 0.6
 
 

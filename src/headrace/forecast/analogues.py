@@ -35,7 +35,12 @@ class Analogues:
 
 
 def choose_analogues(case: Case, *, test_days: int = 365, max_size: int = 50) -> Analogues | None:
-    """The distance and the number of analogues that best foretold the bids of recent days."""
+    """The distance and the number of analogues that best foretold the bids of recent days.
+
+    Each test day picks among the days that were over when it was bid, and the least mean CRPS
+    against the real bids wins. Days are matched by clock time, so those of 23 or 25 hours and
+    other period lengths serve each other.
+    """
     history = _known_history(case)
     if history is None:
         return None

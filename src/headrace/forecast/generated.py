@@ -1,4 +1,8 @@
-"""Seeded records that resemble those of the upper Rhône and the French market, 2011 to 2017."""
+"""Seeded records that resemble those of the upper Rhône and the French market, 2011 to 2017.
+
+The daily logarithm of a headwater has a deviation of 0.51 and a lag-1 correlation of 0.75, and
+that of a lateral 1.02 and 0.90. Daily mean prices have 15 EUR/MWh and 0.82.
+"""
 
 from datetime import date
 from itertools import cycle

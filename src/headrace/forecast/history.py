@@ -88,6 +88,9 @@ class _Replay:
     """Plans mornings on hourly steps, with integers relaxed and limits that may be broken.
 
     Each starts from the assumed state, as the case does whose candidate bids they become.
+    The bid is the optimum of Eq. 2 on that morning's reference. The power is the best dispatch
+    for it on the real inflows and wind, at the forecast prices. Breaking limits at a price keeps
+    droughts and floods in the history.
     """
 
     def __init__(self, forecaster: Forecaster, settings: CaseSettings, today: date) -> None:

@@ -55,7 +55,11 @@ def read_numbers(table: Table, columns: Sequence[int], findings: Findings) -> Fl
 def parse_numbers(
     cells: Texts, table: Table, place: Callable[[int], str], findings: Findings
 ) -> Floats:
-    """All cells are judged together, as one of them may show which mark is the decimal one."""
+    """All cells are judged together, as one of them may show which mark is the decimal one.
+
+    If none does, it is the comma between semicolons and the point elsewhere. The other mark is
+    taken, with a warning, only if every value has it and commas do not part the cells.
+    """
 
     def refuse(wrong: Flags, cause: str) -> None:
         if wrong.any():

@@ -2,6 +2,7 @@
 
 A small neural network learns the best quantity of each period from the scenario. The cost is a
 sum of hinges with weights that are never negative, so the whole is concave in the bids.
+As it is a sum over periods, it cannot see the cost of a swing from one to the next.
 """
 
 import warnings
