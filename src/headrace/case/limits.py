@@ -49,3 +49,12 @@ def resolve(limits: tuple[Limit, ...], grid: TimeGrid) -> dict[Quantity, Bounds]
             ramp = bounds.ramp_per_hour
             np.minimum(ramp, limit.ramp_per_hour, out=ramp, where=active)
     return resolved
+
+
+def unit_top_m3s(name: str, limits: tuple[Limit, ...], grid: TimeGrid) -> Floats:
+    """Return the most that the limits on one unit let it discharge; infinite without any."""
+    top_m3s = np.full(grid.steps, np.inf)
+    for limit in limits:
+        if limit.unit == name and limit.max is not None:
+            np.minimum(top_m3s, limit.max, out=top_m3s, where=applies(limit, grid))
+    return top_m3s

@@ -7,7 +7,7 @@ import numpy as np
 
 from headrace.case.base import Floats
 from headrace.case.case import Case
-from headrace.case.limits import applies
+from headrace.case.limits import unit_top_m3s
 from headrace.case.machines import Unit
 
 # How far a curve may lie above and below the line between two of its points in the model, as a
@@ -93,10 +93,7 @@ def rounding_thresholds(group: Group, head_m: float) -> list[float]:
 def _groups(case: Case, index: int) -> Iterator[Group]:
     plant, alike = case.cascade.plants[index], dict[tuple[Unit, bytes], list[int]]()
     for position, unit in enumerate(plant.units):
-        top_m3s = np.full(case.grid.steps, np.inf)
-        for limit in plant.limits + case.states[index].limits:
-            if limit.unit == unit.name and limit.max is not None:
-                np.minimum(top_m3s, limit.max, out=top_m3s, where=applies(limit, case.grid))
+        top_m3s = unit_top_m3s(unit.name, plant.limits + case.states[index].limits, case.grid)
         key = unit.model_copy(update={"name": ""}), top_m3s.tobytes()
         alike.setdefault(key, []).append(position)
     for (unit, top), members in alike.items():
