@@ -9,6 +9,7 @@ install: .venv/installed
 .venv/installed: requirements.txt pyproject.toml
 	test -x $(BIN)/uv || ($(PYTHON) -m venv .venv && $(BIN)/python -m pip install --quiet uv)
 	$(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode -r requirements.txt -e .
+	$(BIN)/python -m compileall -q src
 	touch $@
 
 run: install

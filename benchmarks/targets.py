@@ -22,7 +22,10 @@ DAY = date(2014, 4, 26)
 def bare_lp_s(*cases):
     """The CPU time of HiGHS, cold, on the deterministic matrix: the median of five or more."""
     structures = {}
-    programs = [Dispatch(one, structures=structures).program(one.reference) for one in cases]
+    programs = [
+        replace(Dispatch(one, structures=structures).program(one.reference), merging=None)
+        for one in cases
+    ]
     runs = programs * -(-5 // len(programs))
     return np.median(
         [timed(lambda p=one: Highs().solve(p, Effort()), time.process_time)[1] for one in runs]

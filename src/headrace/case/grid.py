@@ -123,7 +123,8 @@ class TimeGrid:
     @cached_property
     def months(self) -> Ints:
         """The local month in which each step starts."""
-        return self.times.month.to_numpy()
+        zone = ZoneInfo(self.timezone)
+        return np.array([datetime.fromtimestamp(s, zone).month for s in self.edges_s[:-1].tolist()])
 
     @property
     def delivery_times(self) -> pd.DatetimeIndex:

@@ -26,7 +26,7 @@ def applies(limit: Limit, grid: TimeGrid) -> Flags:
     starts = grid.edges_s[:-1]
     active = np.ones(grid.steps, dtype=bool)
     if limit.months is not None:
-        active &= np.isin(grid.months, limit.months)
+        active &= np.equal.outer(limit.months, grid.months).any(axis=0)
     if limit.from_ is not None:
         active &= starts >= epoch_seconds(limit.from_, grid.timezone)
     if limit.to is not None:
@@ -38,9 +38,10 @@ def resolve(limits: tuple[Limit, ...], grid: TimeGrid) -> dict[Quantity, Bounds]
     """Merge limits into the tightest bounds of each quantity that they name."""
     resolved: dict[Quantity, Bounds] = {}
     for limit in (one for one in limits if one.unit is None):
-        unlimited = Bounds(*(np.full(grid.steps, value) for value in (-np.inf, np.inf, np.inf)))
-        bounds = resolved.setdefault(limit.quantity, unlimited)
-        active = applies(limit, grid)
+        if limit.quantity not in resolved:
+            unlimited = (np.full(grid.steps, value) for value in (-np.inf, np.inf, np.inf))
+            resolved[limit.quantity] = Bounds(*unlimited)
+        bounds, active = resolved[limit.quantity], applies(limit, grid)
         if limit.min is not None:
             np.maximum(bounds.low, limit.min, out=bounds.low, where=active)
         if limit.max is not None:

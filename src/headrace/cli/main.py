@@ -95,6 +95,8 @@ def main() -> None:
         # A console that lacks a letter of a plant's name must not end the run.
         sys.stdout.reconfigure(errors="backslashreplace")
     _collect_rarely()
+    # Matrices are small here, and BLAS's idle threads would spin on the solvers' cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         try:
             _app(sys.argv[1:2])(prog_name="headrace")

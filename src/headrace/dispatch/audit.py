@@ -36,7 +36,7 @@ def require(fault: str, holds: Flags | np.bool | bool) -> None:
 
 def agree(what: str, simulated: Floats, planned: Floats, tolerance: float = TOLERANCE) -> None:
     """Raise a `ReplayError` unless the simulation gives what was planned."""
-    require(f"{what} differs", np.isclose(simulated, planned, rtol=1e-9, atol=tolerance))
+    require(f"{what} differs", np.abs(simulated - planned) <= tolerance + 1e-9 * np.abs(planned))
 
 
 @dataclass(eq=False)
@@ -76,6 +76,8 @@ class Audit:
     def not_above_zero(self, asset: str, rule: str, excess: Floats, unit: str) -> None:
         """Note each stretch of steps with an excess over a rule."""
         broken, grid = excess > (TOLERANCE_HM3 if unit == "hm³" else TOLERANCE), self.case.grid
+        if not broken.any():
+            return
         edges = np.flatnonzero(np.diff(broken, prepend=False, append=False))
         for first, after in edges.reshape(-1, 2):
             end = grid.times[after - 1] + pd.Timedelta(minutes=grid.step_minutes)

@@ -24,6 +24,7 @@ from headrace.solver.chains import Chain
 from headrace.solver.compiler import PYOMO_LOCK, UnrepresentableError, compile_model
 from headrace.solver.counts import Choice
 from headrace.solver.discrete import Problem
+from headrace.solver.head_start import with_merging
 from headrace.solver.patches import Curve, Patch, Region
 from headrace.solver.program import Program
 from headrace.solver.ties import Wishes
@@ -60,14 +61,14 @@ class Structure:
         self.elastic = blueprint.elastic
         with PYOMO_LOCK, PauseGC():
             model = blueprint.build()
-            self.compiled, place = compile_model(model.pyomo)
-        columns, steps = self.compiled.columns, blueprint.grid.steps
+            compiled, place = compile_model(model.pyomo)
+        columns, steps = compiled.columns, blueprint.grid.steps
+        self.compiled = replace(compiled, base=with_merging(compiled.base, columns.values(), steps))
         self.chains = {
             variable.name: Chain(columns[variable.name].reshape(steps, -1), segments)
             for variable, segments in model.chains
         }
         self.curved_rows = np.unique(self.compiled.products[0])
-        compiled = self.compiled
         used = np.append(compiled.products[2], compiled.row_terms[self.curved_rows].indices)
         held = np.bincount(used, minlength=compiled.row_terms.shape[1]) > 0
         self.in_curved_rows = {name for name, at in compiled.given.items() if held[at].any()}
@@ -119,13 +120,13 @@ class Dispatch:
         extra: Sequence[Part] = (),
     ) -> None:
         self.case, self.strictness, self._extra = case, strictness, extra
-        self._structures = {} if structures is None else structures
+        self.structures = {} if structures is None else structures
         blueprint = replace(Blueprint.of(case, extra), elastic=elastic)
         self.parts, key = blueprint.parts, data_fingerprint(blueprint)
         with PYOMO_LOCK:
-            if key not in self._structures:
-                self._structures[key] = Structure(blueprint)
-        self.structure = self._structures[key]
+            if key not in self.structures:
+                self.structures[key] = Structure(blueprint)
+        self.structure = self.structures[key]
         self.compiled = self.structure.compiled
         self.morning: Numbers = {}
         for part in self.parts:
@@ -177,7 +178,7 @@ class Dispatch:
 
     def of_another(self, case: Case) -> "Dispatch":
         """Return the plain dispatch of another case, which shares the compiled models at hand."""
-        return Dispatch(case, structures=self._structures)
+        return Dispatch(case, structures=self.structures)
 
     def softened(self, strictness: float = 2.0) -> Self:
         """Return the dispatch of the same case with limits that may be broken."""
@@ -185,7 +186,7 @@ class Dispatch:
             self.case,
             elastic=True,
             strictness=strictness,
-            structures=self._structures,
+            structures=self.structures,
             extra=self._extra,
         )
 

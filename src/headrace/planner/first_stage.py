@@ -17,7 +17,7 @@ from headrace.dispatch.compiled import Dispatch, PlacedRule, Structures
 from headrace.dispatch.guide import Guide
 from headrace.dispatch.limit_costs import limit_costs
 from headrace.dispatch.part import Part
-from headrace.dispatch.replay import replay
+from headrace.dispatch.replay import Replay, replay
 from headrace.planner.conflicts import refusal
 from headrace.planner.curves import on_ticks
 from headrace.planner.orders import OrderMaker
@@ -37,15 +37,28 @@ LEAST_VIOLATION = 1000.0
 
 @dataclass(frozen=True, eq=False)
 class Settled:
-    """Bids, with the best schedule for them under the reference scenario, replayed."""
+    """Bids, with the best schedule for them under the reference scenario."""
 
     bids: Bids
     schedule: Schedule
-    revenue_eur: float
-    violations: tuple[Violation, ...]
+    dispatch: Dispatch
     solution: Solution
     untidy: Program | None = None
     """The program solved, while its ties are still to be broken: few candidates become a plan."""
+
+    @cached_property
+    def replayed(self) -> Replay:
+        """What the simulator finds of the schedule. No plan goes out without it."""
+        case = self.dispatch.case
+        result = replay(case, case.reference, self.schedule)
+        if not self.dispatch.structure.elastic:
+            result.require_no_violation()
+        return result
+
+    @property
+    def revenue_eur(self) -> float:
+        """What the schedule earns on replay."""
+        return self.replayed.revenue_eur
 
 
 class FirstStage:
@@ -172,7 +185,7 @@ class FirstStage:
         exact = Bids.fixed(np.round(solution.values[self.dispatch.bid_columns], 9) + 0.0)
         if market.tick_mw:
             settled = self.settle(on_ticks(exact, market), solution.values)
-        return settled or self._replayed(exact, solution)
+        return settled or self._settled(exact, solution)
 
     def settle(self, bids: Bids, hint: Floats) -> Settled | None:
         """Return bids as they are sent, with their best schedule; None if the limits allow none.
@@ -193,14 +206,14 @@ class FirstStage:
             if not best.found or problem.small:
                 searched = solve_curved(problem, solver, self.effort)
                 best = max(best, searched, key=lambda solution: solution.objective)
-            return self._replayed(bids, best, program) if best.found else None
+            return self._settled(bids, best, program) if best.found else None
         best = solver.solve(problem.program, patient)
         if best.found and any(chain.offences(best.values).any() for chain in problem.chains):
             relaxation, best = best, solver.solve(problem.pinned(hint), patient)
             if not best.found or problem.small:
                 searched = solve_discrete(problem, solver, self.effort, relaxation)
                 best = max(best, searched, key=lambda solution: solution.objective)
-        return self._replayed(bids, best, program) if best.found else None
+        return self._settled(bids, best, program) if best.found else None
 
     @cached_property
     def _orders(self) -> OrderMaker:
@@ -216,23 +229,20 @@ class FirstStage:
 
         return OrderMaker(dispatch, own, solve)
 
-    def _replayed(self, bids: Bids, solution: Solution, untidy: Program | None = None) -> Settled:
+    def _settled(self, bids: Bids, solution: Solution, untidy: Program | None = None) -> Settled:
         schedule = self.dispatch.schedule(solution.values)
-        result = replay(self.case, self.case.reference, schedule)
-        if not self.dispatch.structure.elastic:
-            result.require_no_violation()
         reserve, grid = self.case.reserve, self.case.grid
         if reserve.on_sale(grid).any():
             offered_mw = grid.delivery_means(schedule.market["reserve_mw"] - reserve.sold_mw)
             bids = replace(bids, reserve_mw=offered_mw.round())
-        return Settled(bids, schedule, result.revenue_eur, result.violations, solution, untidy)
+        return Settled(bids, schedule, self.dispatch, solution, untidy)
 
     def plan(
         self, settled: Settled, method: str, status: Status, objective_eur: float, gap: float
     ) -> Plan:
         """Turn settled bids into the plan that goes out."""
         if settled.untidy is not None:
-            settled = self._replayed(settled.bids, self.tidied(settled.solution, settled.untidy))
+            settled = self._settled(settled.bids, self.tidied(settled.solution, settled.untidy))
         warnings, market = list(self.case.warnings), self.case.situation.market
         if (tick := market.tick_mw) and not multiples(np.concatenate(settled.bids.power_mw), tick):
             warnings.append(
@@ -244,21 +254,21 @@ class FirstStage:
                 f"orders.json has a placeholder for {', '.join(keys)}. Set "
                 f"{', '.join(f'--{key}' for key in keys)} before you send it."
             )
-        elastic = self.dispatch.structure.elastic
+        elastic, violations = self.dispatch.structure.elastic, settled.replayed.violations
         if self.dispatch.curved:
             # A local optimum proves nothing, whatever the bound of the last linear model was.
             gap, status = np.nan, Status.FEASIBLE if status == Status.OPTIMAL else status
         return Plan(
             self.case,
             method,
-            status="violated" if settled.violations else status.value,
+            status="violated" if violations else status.value,
             gap=gap,
             bids=settled.bids,
             schedule=settled.schedule,
             reference_revenue_eur=settled.revenue_eur,
             objective_eur=objective_eur,
             solver_seconds=self.solver.seconds,
-            violations=settled.violations,
+            violations=violations,
             # The duals of an elastic plan tell the price that we put on violations, not a cost.
             limit_costs=() if elastic else limit_costs(self.dispatch, settled.solution),
             warnings=tuple(warnings),

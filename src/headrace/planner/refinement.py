@@ -231,7 +231,14 @@ def refine_wholly(
 def coarse_stage(first: FirstStage, effort: Effort) -> FirstStage:
     """Solve the reference on the coarse copy of a case, which pays for the ramps that it hides."""
     coarse, swings = coarse_case(first.case), Swings.hidden_in(first.case)
-    return FirstStage(coarse, effort, allow_violations=True, relaxed=True, extra=swings)
+    return FirstStage(
+        coarse,
+        effort,
+        allow_violations=True,
+        relaxed=True,
+        structures=first.dispatch.structures,
+        extra=swings,
+    )
 
 
 def refine_coarsely(

@@ -19,6 +19,7 @@ from headrace.solver.highs import Highs
 from headrace.solver.program import Solution, Status
 from headrace.solver.solvers import new_solver
 
+AFRESH_ASSET_STEPS = 2000
 # Limits may be broken at a price, so nothing else leaves a case without any dispatch.
 NO_HEAD = (
     "No feasible plan: a unit must keep running, but its head lets it keep neither min_power_mw "
@@ -79,6 +80,7 @@ class Recourse:
         # The last inflows that no dispatch could cope with, whatever the bids.
         self._hopeless: Floats | None = None
         self._near: tuple[tuple[bool, str], Dispatch] | None = None
+        self._prices = start.dispatch.case.prices.reference
 
     @property
     def solver_seconds(self) -> float:
@@ -90,6 +92,7 @@ class Recourse:
     ) -> Outcome:
         """Find the best revenue for these bids or, without any, with perfect foresight."""
         began, solved = time.perf_counter(), None
+        self._leave_stale_basis(scenario)
         dispatch, solver = self._hard
         if self._hopeless is None or not np.array_equal(scenario.inflow_m3s, self._hopeless):
             solved = self._attempt(dispatch, solver, scenario, bids_mw, relaxed)
@@ -119,6 +122,15 @@ class Recourse:
             values=valid.values,
             dispatch=dispatch,
         )
+
+    def _leave_stale_basis(self, scenario: Scenario) -> None:
+        """In a large model, a solve at new prices is faster from nothing than from the last."""
+        (dispatch, old), prices = self._hard, self._prices
+        self._prices = scenario.price_eur_mwh
+        large = dispatch.case.asset_steps >= AFRESH_ASSET_STEPS and not dispatch.curved
+        if large and self.effort.solver == HIGHS and not np.array_equal(prices, self._prices):
+            self._hard = dispatch, new_solver(self.effort)
+            self._hard[1].seconds = old.seconds
 
     def _linear_in(self, scenario: Scenario, dispatch: Dispatch, solver: Solver) -> Dispatch:
         """Planes must bound one function, so a scenario keeps the heads of its own best plan."""

@@ -59,8 +59,9 @@ def counted(count: int, noun: str) -> str:
 
 def clock(times: pd.DatetimeIndex, pattern: str = "%H:%M") -> list[str]:
     """Write local times, with the zone's abbreviation if the clocks change among them."""
-    changes = times.strftime("%z").nunique() > 1
-    return list(times.strftime(f"{pattern} %Z" if changes else pattern))
+    moments = times.to_pydatetime()
+    changes = len({moment.utcoffset() for moment in moments}) > 1
+    return [moment.strftime(f"{pattern} %Z" if changes else pattern) for moment in moments]
 
 
 def delivery(grid: TimeGrid) -> str:

@@ -61,9 +61,11 @@ class Compiled:
         """Return the program for some given numbers, whose matrix may be known already."""
         matrix = self.matrix(numbers) if matrix is None else matrix
         base, shift = self.base, self.row_terms @ numbers
-        rows = base.row_low - shift, base.row_high - shift
-        costs = self.objective(numbers)
-        return Program(matrix, *rows, base.low, base.high, *costs, base.integer, base.curved)
+        low, high = base.row_low - shift, base.row_high - shift
+        cost, constant = self.objective(numbers)
+        return replace(
+            base, matrix=matrix, row_low=low, row_high=high, cost=cost, constant=constant
+        )
 
 
 def compile_model(model: Block) -> tuple[Compiled, dict[int, int]]:

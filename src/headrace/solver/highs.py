@@ -10,6 +10,7 @@ from scipy import sparse
 from headrace.case.base import Floats, Ints
 from headrace.case.errors import HeadraceError
 from headrace.solver.effort import Effort
+from headrace.solver.head_start import merged, priced
 from headrace.solver.program import Program, Solution, Status
 
 _Model = highspy.HighsModelStatus
@@ -54,8 +55,10 @@ class Highs:
         if effort.seconds_left <= 0:
             return Solution.none(Status.TIME_LIMIT)
         shrinks = self._program is None and (program.low == program.high).mean() > 1 / 3
-        self._pass(program)
         integer = bool(program.integer.any())
+        if self._program is None and self._next_basis is None and not (integer or shrinks):
+            self._start_ahead(program, effort)
+        self._pass(program)
         # Presolve pays only in a cold program with many fixed columns; elsewhere it adds a fifth.
         interior = program.heavy and not (integer or shrinks or self.basis.valid)
         self._set(presolve="on" if integer or shrinks or interior else "off")
@@ -76,6 +79,18 @@ class Highs:
             # A trust region too narrow to be solved counts as empty, and the search widens it.
             status = _Model.kInfeasible
         return self._read(status, integer)
+
+    def _start_ahead(self, program: Program, effort: Effort) -> None:
+        """Reach the optimal basis by way of a small copy's duals, in half the time or less."""
+        if program.merging is None or program.curved:
+            return
+        small = Highs()
+        guess = small.solve(merged(program, program.merging), effort)
+        self.seconds += small.seconds
+        if guess.found:
+            self._pass(priced(program, guess.row_duals @ program.merging.rows))
+            self._set(presolve="off")
+            self._run(effort, integer=False)
 
     def _set(self, **options: Any) -> None:
         for name, value in options.items():

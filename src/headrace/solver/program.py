@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from enum import StrEnum
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from scipy import sparse
@@ -11,6 +11,13 @@ from headrace.case.base import Flags, Floats, Ints
 from headrace.case.settling import Settling
 
 HEAVY_COLUMNS = 15_000
+
+
+class Merging(NamedTuple):
+    """Matrices that add up the rows, and the columns, of each few consecutive steps."""
+
+    rows: sparse.csr_array
+    columns: sparse.csr_array
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +34,8 @@ class Program:
     integer: Flags
     curved: bool = False
     """Whether some rows stand for a nonlinear function. Such programs want other tactics."""
+    merging: Merging | None = None
+    """How to make a small copy, if that is worth it."""
 
     @property
     def heavy(self) -> bool:
@@ -55,6 +64,7 @@ class Program:
             high=np.append(self.high, high),
             cost=np.append(self.cost, cost),
             integer=np.append(self.integer, np.zeros(len(cost), dtype=bool)),
+            merging=None,
         )
 
     def with_rows(self, rows: sparse.sparray, low: Floats, high: Floats) -> Self:
@@ -64,6 +74,7 @@ class Program:
             matrix=sparse.vstack([self.matrix, rows], format="csr"),
             row_low=np.append(self.row_low, low),
             row_high=np.append(self.row_high, high),
+            merging=None,
         )
 
 
