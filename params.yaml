@@ -10,7 +10,7 @@ source:                       # What the study runs on. With neither key, genera
 
 generated:                    # The records that are generated for `data/cascade.yaml` when no
                               # source is given.
-  first_day: "2011-11-01"     # Their first day.
+  first_day: "2012-05-01"     # Their first day.
   last_day: "2014-04-30"      # Their last day.
   seed: 0                     # Chooses the weather and the prices.
 
@@ -140,7 +140,7 @@ gate:                         # What a model must reach on the test points to be
                               # deterministic revenue.
 
 assessment:                   # The assessment on the proof members.
-  scenarios: 80               # Scenarios in which each model's bids are solved.
+  scenarios: 40               # Scenarios in which each model's bids are solved.
 
 frontier:                     # Expected revenue against risk.
   cvar_weights: [0, 0.5, 1]   # The weights at which bids are made; `[]` skips the frontier.

@@ -1,5 +1,8 @@
 """The past days of a case: the operator's own, or a replay of the deterministic planner."""
 
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import replace
 from datetime import date, timedelta
 
@@ -49,11 +52,20 @@ def history_for(
         return forecaster.records.history
     began = first - timedelta(days=min(days, (first - forecaster.first_day).days))
     mornings = [began + timedelta(days=ahead) for ahead in range((last - began).days)]
-    replay, rows = _Replay(forecaster, settings, last), []
-    for done, morning in enumerate(mornings, start=1):
-        if (row := replay.delivery_day(morning)) is not None:
-            rows.append(row)
-        progress("Replaying the history", done, len(mornings))
+    hourly = settings.model_copy(update={"step_minutes": 60, "period_minutes": 60})
+
+    def cases() -> Iterator[Case]:
+        for done, morning in enumerate(mornings, start=1):
+            # A gap in the records allows no forecast.
+            with suppress(InputError):
+                yield forecaster.prepare_case(morning, hourly, members=False)
+            progress("Replaying the history", done, len(mornings))
+
+    now_s = clock_seconds(last, settings.issue_hour, forecaster.records.timezone)
+    replay = _Replay(_until(forecaster.records, now_s))
+    # One thread solves the days in order, while this one makes the next forecasts.
+    with ThreadPoolExecutor(1) as solving:
+        rows = list(solving.map(replay.delivery_day, cases()))
     return History(*map(_joined, zip(*rows, strict=True))) if rows else None
 
 
@@ -93,20 +105,13 @@ class _Replay:
     droughts and floods in the history.
     """
 
-    def __init__(self, forecaster: Forecaster, settings: CaseSettings, today: date) -> None:
-        self._forecaster = forecaster
-        self._settings = settings.model_copy(update={"step_minutes": 60, "period_minutes": 60})
-        records = forecaster.records
-        self._records = _until(records, clock_seconds(today, settings.issue_hour, records.timezone))
+    def __init__(self, records: Records) -> None:
+        self._records = records
         self._structures: Structures = {}
         self._solvers: dict[Structure, Highs] = {}
 
-    def delivery_day(self, morning: date) -> list[Series] | None:
-        """The fields of `History` for the day after, or None if a gap allows no forecast."""
-        try:
-            case = self._forecaster.prepare_case(morning, self._settings, members=False)
-        except InputError:
-            return None
+    def delivery_day(self, case: Case) -> list[Series]:
+        """The fields of `History` for the delivery day of a morning's case."""
         case = case.offering(None)
         grid, reference = case.grid, case.reference
         steps, dispatch = grid.delivery_steps, Dispatch(case, structures=self._structures)

@@ -55,7 +55,7 @@ class Source(Frozen):
 class Generated(Frozen):
     """The records that are generated for `data/cascade.yaml` when no source is given."""
 
-    first_day: date = date(2011, 11, 1)
+    first_day: date = date(2012, 5, 1)
     """Their first day."""
     last_day: date = date(2014, 4, 30)
     """Their last day."""
@@ -161,7 +161,7 @@ else:
 class Proof(Frozen):
     """The assessment on the proof members."""
 
-    scenarios: Annotated[int, Field(ge=2)] = 80
+    scenarios: Annotated[int, Field(ge=2)] = 40
     """Scenarios in which each model's bids are solved."""
 
 
