@@ -95,6 +95,7 @@ def side_by_side(programs: list[Program], weights: Floats) -> Program:
         cost=np.concatenate([weight * program.cost for program, weight in weighted]),
         curved=any(program.curved for program in programs),
         constant=float(sum(weight * program.constant for program, weight in weighted)),
+        merging=None,
         **{
             name: np.concatenate([getattr(program, name) for program in programs])
             for name in ("row_low", "row_high", "low", "high", "integer")

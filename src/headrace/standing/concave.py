@@ -46,6 +46,10 @@ class Concave:
     residuals: Floats
     """A sample of what that leaves of past days' errors, over which Eq. 7 takes the mean."""
 
+    def __post_init__(self) -> None:
+        if self.residuals.ndim != 2 or self.residuals.shape[1:] != self.error_slopes.shape:
+            raise ValueError("The sample of errors does not fit their slopes.")
+
     @classmethod
     def fit(cls, days: list[PastDay], chosen: Parameters, seed: int) -> Self:
         """Learn from the duals at the points around each day's deterministic bid."""

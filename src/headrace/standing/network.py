@@ -33,6 +33,15 @@ class Networks:
     """For each layer, members by inputs by outputs."""
     biases: tuple[Floats, ...]
 
+    def __post_init__(self) -> None:
+        (members, inputs, width), outputs = self.weights[0].shape, self.biases[-1].shape[-1]
+        layers = list(pairwise((inputs, width, width, outputs)))
+        wanted = [(inputs,), (inputs,), *((members, *layer) for layer in layers)]
+        wanted += [(members, 1, size) for _, size in layers]
+        arrays = self.means, self.deviations, *self.weights, *self.biases
+        if [one.shape for one in arrays] != wanted:
+            raise ValueError("The layers of the networks do not fit each other.")
+
     @classmethod
     def fit(
         cls, rows: Floats, outputs: int, gradient: Gradient, width: int, decay: float, seed: int

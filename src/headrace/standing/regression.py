@@ -9,7 +9,7 @@ import scipy
 from headrace.case.base import Floats
 from headrace.standing.days import PastDay
 from headrace.standing.network import Gradient, Networks
-from headrace.standing.outlook import PROFILES, Outlook
+from headrace.standing.outlook import PROFILE_HOURS, PROFILES, Outlook
 from headrace.surrogate.search import Parameters, Range
 
 SPACE = {
@@ -26,6 +26,10 @@ class Regression:
     axes: Floats
     """From the profiles, end to end, to the components that are kept."""
     networks: Networks
+
+    def __post_init__(self) -> None:
+        if self.axes.shape[:-1] != (len(PROFILES) * PROFILE_HOURS,):
+            raise ValueError("The principal axes do not fit the profiles.")
 
     @classmethod
     def fit(

@@ -15,7 +15,8 @@ from headrace.files.documents.forecasts import load_forecast_model
 from headrace.files.documents.models import load_any_model
 from tests.files.series.test_fuzz import ROUNDS, mutated
 
-SAMPLES = sorted((Path(__file__).parent / "stored").glob("*.npz"))
+STORED = Path(__file__).parent / "stored"
+SAMPLES = sorted(STORED.glob("*.npz"))
 LOADERS = load_any_model, load_forecast_model
 
 
@@ -44,6 +45,18 @@ def test_a_damaged_model(tmp_path, sample):
                     assert load(path).card
                 except InputError as error:
                     assert str(error).startswith(str(path))
+
+
+@pytest.mark.parametrize("family", ["curves", "concave"])
+def test_a_standing_model_with_any_one_array_spoilt_is_refused(tmp_path, family):
+    with np.load(STORED / f"standing-{family}-1.npz") as archive:
+        arrays = dict(archive)
+    for name, array in arrays.items():
+        for spoilt in (np.zeros((0, 2)), np.array("x"), np.full(array.shape, np.nan)):
+            if array.size or spoilt.shape != array.shape:
+                np.savez(path := tmp_path / "model.npz", **arrays | {name: spoilt})
+                with pytest.raises(InputError, match="it is damaged"):
+                    load_any_model(path)
 
 
 @pytest.mark.parametrize("load", LOADERS)

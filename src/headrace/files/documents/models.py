@@ -55,6 +55,8 @@ def load_any_model(path: Path) -> Model | StandingModel:
                 "lacks. Use the Headrace that trained it, or train another model."
             )
         if stands:
+            if any(np.isnan(one).any() for name, one in arrays.items() if name != "card"):
+                raise ValueError("An array holds something that is no number.")
             rule = _rebuild(standing.FAMILIES[fields["family"]], "rule", arrays)
             return StandingModel(StandingCard.model_validate(fields), rule)
         card = Card.model_validate(fields)
