@@ -88,7 +88,7 @@ history:                      # The past days from which candidate bids are take
                               # scenarios.
 
 design:                       # The points at which the true Q is solved.
-  points: 500                 # Size of the Latin hypercube, before duplicates are removed.
+  points: 300                 # Size of the Latin hypercube, before duplicates are removed.
   foresight_candidates: 20    # Candidate bids of a case without history.
   point_time_limit: null      # Time allowed to a point, in multiples of the deterministic plan's;
                               # the paper suggests 2.
@@ -113,7 +113,7 @@ families: [linear, cuts, learned]
                               # `training`.
 
 training:                     # The search for each family of surrogates.
-  choosing_scenarios: 30      # Scenarios of the choosing members on which a model's gain is
+  choosing_scenarios: 20      # Scenarios of the choosing members on which a model's gain is
                               # measured.
   linear:                     # The paper's linear model of principal components.
     trials: 30                # Optuna trials. The first has the family's usual settings.
@@ -122,13 +122,13 @@ training:                     # The search for each family of surrogates.
     folds: null               # Validate trials by cross-validation, on all but the points kept for
                               # the final scores.
   cuts:                       # Planes from the duals of the second stage.
-    trials: 4                 # Optuna trials. The first has the family's usual settings.
+    trials: 3                 # Optuna trials. The first has the family's usual settings.
     learning_share: 0.6       # Share of the design to learn from. Half of the rest validates
                               # trials, half gives scores.
     folds: null               # Validate trials by cross-validation, on all but the points kept for
                               # the final scores.
   learned:                    # A concave model, learned with scikit-learn.
-    trials: 4                 # Optuna trials. The first has the family's usual settings.
+    trials: 3                 # Optuna trials. The first has the family's usual settings.
     learning_share: 0.6       # Share of the design to learn from. Half of the rest validates
                               # trials, half gives scores.
     folds: null               # Validate trials by cross-validation, on all but the points kept for

@@ -22,7 +22,7 @@ for source in "$scratch"/*.whl "git+file://$scratch/clone"; do
     headrace init study
     cd study
     sed -i.default -E 's/step_minutes: 10/step_minutes: 60/; s/ days: 1000/ days: 40/
-      s/ points: 500/ points: 100/; s/2012-05-01/2013-10-01/
+      s/ points: 300/ points: 100/; s/2012-05-01/2013-10-01/
       s/trials: [0-9]+/trials: 1/; s/\[0, 0.5, 1\]/[]/' params.yaml
     dvc repro
     test -s results/plan/bids.csv

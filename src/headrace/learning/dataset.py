@@ -1,11 +1,12 @@
 """The Q data set over many days: operate them in a row, then solve each on what really happened."""
 
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import partial
 from itertools import groupby
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 import pandas as pd
@@ -94,27 +95,56 @@ def build_dataset(
     runs = [(run, day_keys(records, settings, run)) for run in runs_of_days(records, settings)]
     total, new_days = sum(len(keys) for _, keys in runs), 0
     found: list[Kept] = []
+
+    def complete(month: _Month) -> None:
+        kept = month.shelved | _solved(month.fresh, month.keys, settings, compute)
+        if shelf and month.fresh:
+            shelf.put(month.name, [kept[day] for day in sorted(kept)])
+        found.extend(kept[day] for day in month.keys)
+
     for run, keys in runs:
-        latest, operation = None, None
-        for month, days in groupby(keys, key=lambda day: f"{day:%Y-%m}"):
+        # One month is solved while the next is operated.
+        with ThreadPoolExecutor(1) as background:
+            solving = None
             compute.progress(LABEL, len(found), total)
-            shelved = {one.solved.day: one for one in shelf.get(month)} if shelf else {}
-            wanted, fresh = list(days), []
-            for day in wanted:
-                if operation is None and day in shelved and shelved[day].key == keys[day]:
-                    latest = shelved[day]
-                    continue
-                operation = operation or _operate(records, settings, run, latest)
-                fresh.append(next(operation))
-            if fresh:
-                shelved |= _solved(fresh, keys, settings, compute)
-                if shelf:
-                    shelf.put(month, [shelved[day] for day in sorted(shelved)])
-            found += [shelved[day] for day in wanted]
-            new_days += len(fresh)
+            for month in _months(records, settings, run, keys, shelf):
+                if solving:
+                    solving.result()
+                    compute.progress(LABEL, len(found), total)
+                solving, new_days = background.submit(complete, month), new_days + len(month.fresh)
+            if solving:
+                solving.result()
     compute.progress(LABEL, total, total)
     solved, hashes = [one.solved for one in found], tuple(one.key for one in found)
     return DataSet(solved, settings, hashes, new_days)
+
+
+class _Month(NamedTuple):
+    name: str
+    keys: dict[date, str]
+    shelved: dict[date, Kept]
+    fresh: list[tuple[Entry, Operated]]
+
+
+def _months(
+    records: Records,
+    settings: DataSettings,
+    run: list[date],
+    keys: dict[date, str],
+    shelf: Shelf | None,
+) -> Iterator[_Month]:
+    """Take a run's days from the shelf up to the first stale one, and operate all from there."""
+    latest, operation = None, None
+    for name, days in groupby(keys, key=lambda day: f"{day:%Y-%m}"):
+        shelved = {one.solved.day: one for one in shelf.get(name)} if shelf else {}
+        month = _Month(name, {day: keys[day] for day in days}, shelved, [])
+        for day, key in month.keys.items():
+            if operation is None and day in shelved and shelved[day].key == key:
+                latest = shelved[day]
+                continue
+            operation = operation or _operate(records, settings, run, latest)
+            month.fresh.append(next(operation))
+        yield month
 
 
 def _operate(

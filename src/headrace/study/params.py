@@ -119,7 +119,7 @@ class Past(Frozen):
 class Design(Frozen):
     """The points at which the true Q is solved."""
 
-    points: PositiveInt = 500
+    points: PositiveInt = 300
     """Size of the Latin hypercube, before duplicates are removed."""
     foresight_candidates: Annotated[int, Field(ge=2)] = 20
     """Candidate bids of a case without history."""
@@ -144,7 +144,7 @@ class Bidding(planning.Bidding):
 class _Searches(Frozen):
     """The search for each family of surrogates."""
 
-    choosing_scenarios: Annotated[int, Field(ge=2)] = 30
+    choosing_scenarios: Annotated[int, Field(ge=2)] = 20
     """Scenarios of the choosing members on which a model's gain is measured."""
 
 

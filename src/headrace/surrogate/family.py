@@ -48,7 +48,7 @@ class Family(ABC):
 
     surrogate: ClassVar[type[Surrogate]]
     """A frozen dataclass of numbers and arrays, which is stored field by field."""
-    trials: ClassVar[int] = 4
+    trials: ClassVar[int] = 3
     """The Optuna trials of a new study."""
     tuned_on_gain: ClassVar[bool] = True
     """Whether trials are ranked by what their bids earn, rather than by prediction error."""
