@@ -19,7 +19,7 @@ from headrace.planner.first_stage import FirstStage
 from headrace.solver.effort import Effort
 from headrace.solver.segments import Segments
 
-STEP_MINUTES, STEP_S, GAP, SECONDS = 15, 900, 0.005, 15
+STEP_MINUTES, STEP_S, GAP, SECONDS = 15, 900, 0.005, 90
 
 
 def as_case(day, *, channel):

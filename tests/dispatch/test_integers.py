@@ -7,6 +7,7 @@ import pytest
 from headrace.files.documents.case import load_case
 from headrace.planner.methods import plan
 from headrace.planner.options import Options
+from headrace.solver import discrete
 from tests.builders import at, make_case, plant
 
 HOUR_HM3 = 0.0036
@@ -115,6 +116,22 @@ def test_a_large_case_is_rounded_to_a_valid_plan_with_a_proven_gap():
     assert ((flows < 1e-6) | (flows > 35 - 1e-6)).all()
     assert exact.gap <= 0.002
     assert exact.objective_eur <= quick.objective_eur / (1 - quick.gap) + 1e-6
+
+
+def test_further_sweeps_find_what_lies_across_the_edges_of_the_first_windows(monkeypatch):
+    # Short windows and no branching leave the sweeps as the only search.
+    monkeypatch.setattr(discrete, "WINDOW_ASSET_STEPS", 12)
+    monkeypatch.setattr(discrete._Search, "branch", lambda *_: None)
+    rules = {"min_discharge_m3s": 60, "start_cost_eur": 60}
+    up = plant("up", 0.8, downstream="down", discharge_delay_minutes=60, **rules)
+    prices = (40 + 10 * np.random.default_rng(3).random(80)).round()
+    case = make_case([up, plant("down", 0.3, **rules)], prices, [[30], [3]])
+
+    def revenue_eur(sweeps):
+        monkeypatch.setattr(discrete, "MOST_SWEEPS", sweeps)
+        return plan(case, "deterministic", Options(gap=0.001)).reference_revenue_eur
+
+    assert revenue_eur(2) > revenue_eur(1) + 1
 
 
 def test_the_rhone_with_running_minima_is_within_half_a_percent(shared):

@@ -78,3 +78,21 @@ def test_another_solver_that_stops_early_claims_no_more_than_it_proved(name, con
 def test_a_solver_whose_gap_cannot_be_set_is_not_taken_at_its_word(monkeypatch):
     monkeypatch.delitem(other_solvers._GAP_OPTIONS, "appsi_highs")
     assert knapsack("appsi_highs", 0).status == Status.FEASIBLE
+
+
+def test_a_solver_goes_back_to_a_basis_that_it_has_left():
+    # Either column alone is optimal, so the answer shows where a solve set out from.
+    row, ends = (sparse.csr_array(np.ones((1, 2))), np.zeros(1), np.ones(1)), np.array([[0.0], [9]])
+    solver = new_solver(Effort())
+
+    def solve(*cost):
+        program = Program(*row, *ends.repeat(2, axis=1), np.array(cost), 0.0, np.zeros(2, bool))
+        return solver.solve(program, Effort()).values.tolist()
+
+    solve(2.0, 1.0)
+    solver.basis = first = solver.basis
+    assert solve(1.0, 1.0) == [1, 0]
+    solve(1.0, 2.0)
+    assert solve(1.0, 1.0) == [0, 1]
+    solver.basis = first
+    assert solve(1.0, 1.0) == [1, 0]

@@ -29,6 +29,7 @@ DEFAULT_NODES = 5000
 CURVED_GAP, CURVED_NODES = 1e-3, 30
 SLIDES = 16
 WINDOW_ASSET_STEPS, WINDOW_NODES, WINDOW_SECONDS = 108, 20, 6
+MOST_SWEEPS, LEAST_SWEEP_GAIN = 8, 1e-5
 
 
 @dataclass(frozen=True, eq=False)
@@ -186,13 +187,22 @@ class _Search:
             self.keep(self.solver.solve(self.problem.pinned(self.best.values, below), self.effort))
 
     def improve_by_windows(self) -> None:
-        """Free the discrete choices of a few hours at a time, and hold the others."""
-        steps = self._suspect.shape[1]
+        """Free the discrete choices of a few hours at a time, and hold the others.
+
+        If a gap was asked for, sweeps with shifted windows follow for as long as they gain.
+        """
         patience = WINDOW_SECONDS if self.effort.gap is None else math.inf
         give_up = min(time.monotonic() + patience, self.effort.deadline)
         effort = replace(self.effort, gap=self.gap / 20, deadline=give_up)
         length = max(WINDOW_ASSET_STEPS // len(self.problem.copies[0]), 4)
-        for first in range(0, steps, length):
+        for sweep in range(1 if self.effort.gap is None else MOST_SWEEPS):
+            before = self.best.objective
+            self._sweep(length, sweep * (length // 2 + 1) % length, effort)
+            if sweep and not self.best.objective > before + LEAST_SWEEP_GAIN * abs(before):
+                return
+
+    def _sweep(self, length: int, shift: int, effort: Effort) -> None:
+        for first in range(-shift, self._suspect.shape[1], length):
             if not self.best.found or self.close_enough or effort.seconds_left <= 0:
                 return
             inside = np.zeros_like(self._suspect)

@@ -16,8 +16,9 @@ from headrace.solver.program import Program, Solution, Status
 _Model = highspy.HighsModelStatus
 _INFEASIBLE = (_Model.kInfeasible, _Model.kUnboundedOrInfeasible)
 _STOPPED = {_Model.kTimeLimit: Status.TIME_LIMIT, _Model.kSolutionLimit: Status.FEASIBLE}
-# On units with head, these find the same plans as HiGHS's own settings in a third of the time.
-_CURVED_SEARCH = {
+# On units with head, or in a short search, these do as well as HiGHS's own in a third of the time.
+_FEW_NODES = 50
+_LEAN_SEARCH = {
     "mip_allow_restart": False,
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_root_reduced_cost": False,
@@ -32,17 +33,20 @@ class Highs:
         self.seconds = 0.0
         self._program: Program | None = None
         self._next_basis: Any = None
+        self._held_basis: Any = None
         self._highs = highspy.Highs()
         self._set(output_flag=False, threads=1)
 
     @property
     def basis(self) -> Any:
         """Where the last solve ended. Set it, as such or as `basis_codes`, to start from there."""
-        return self._highs.getBasis()
+        self._held_basis = self._highs.getBasis()
+        return self._held_basis
 
     @basis.setter
     def basis(self, basis: Any) -> None:
-        self._next_basis = basis
+        # Being given the basis that it holds would make HiGHS compute its edge weights again.
+        self._next_basis = None if basis is self._held_basis else basis
 
     def solve(
         self,
@@ -66,7 +70,8 @@ class Highs:
         if integer:
             self._set(mip_rel_gap=effort.gap or 0.0, mip_feasibility_tolerance=1e-8)
             self._set(mip_max_nodes=highspy.kHighsIInf if nodes is None else nodes)
-            self._set(**(_CURVED_SEARCH if program.curved else {}))
+            if program.curved or (nodes is not None and nodes <= _FEW_NODES):
+                self._set(**_LEAN_SEARCH)
         if start is not None:
             self._highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
         status = self._run(effort, integer)
@@ -100,7 +105,7 @@ class Highs:
         # The simplex counts its limit from the first solve of this instance.
         spent = 0.0 if integer else self._highs.getRunTime()
         self._set(time_limit=spent + max(effort.seconds_left, 1e-3))
-        began = time.perf_counter()
+        began, self._held_basis = time.perf_counter(), None
         # HiGHS keeps a pool of threads for each caller's thread, and refuses to run with another
         # number. Neither may the caller's own pool stop us, nor ours their next solve.
         highspy.Highs.resetGlobalScheduler(True)
