@@ -3,18 +3,25 @@
 import shutil
 from datetime import date
 
+import numpy as np
 import pandas as pd
 import pytest
 import yaml
 
 from headrace.case.base import no_progress
 from headrace.case.cascade import Cascade
+from headrace.dispatch.compiled import Dispatch
 from headrace.files.documents.case import load_case, write_case
+from headrace.files.documents.datasets import load_dataset
 from headrace.files.documents.records import write_records
 from headrace.files.documents.yaml_file import load_yaml
 from headrace.forecast.generated import generate_records
 from headrace.forecast.prepare import CaseSettings, Forecaster
+from headrace.recourse.second_stage import Recourse, WarmStart
+from headrace.solver.effort import Effort
 from headrace.study import check, design, layout, prepare, summarise
+from headrace.study.loading import learning_case
+from headrace.study.params import load_params
 from headrace.surrogate.families import FAMILIES
 from headrace.tracking.registry import load_model
 from tests.manual import blocks, headrace
@@ -73,6 +80,16 @@ def test_the_newsvendor_keeps_its_situation_and_gets_its_known_optimum(study):
     assert metrics["gain_low_eur"] == metrics["gain_high_eur"] == pytest.approx(60)
     assert metrics["share_of_foresight"] == pytest.approx(60 / 240)
     assert metrics["objective_ratio"] == pytest.approx(2760 / 2820)
+
+
+def test_the_data_set_holds_the_reserve_that_the_later_stages_offer(study):
+    set_params(study, source={"case": "examples/pumped-storage"}, design={"points": 12})
+    stages("check", "prepare", "replay", "design")
+    case, dataset = learning_case(load_params()), load_dataset(layout.DATASET)
+    assert np.nanmax(case.reserve.offered_mw) == 15
+    recourse = Recourse(WarmStart(Dispatch(case)), Effort())
+    points = zip(dataset.scenarios(case), dataset.bids_mw, strict=True)
+    assert dataset.q_eur == pytest.approx([recourse.solve(*one).value_eur for one in points], 1e-3)
 
 
 def test_the_documented_cluster_solves_the_same_data_set(study):

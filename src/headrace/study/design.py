@@ -9,7 +9,6 @@ from matplotlib.figure import Figure
 from headrace.case.base import Floats, Progress
 from headrace.case.case import Case
 from headrace.case.findings import Findings
-from headrace.files.documents.case import load_case
 from headrace.files.documents.datasets import SolveTimes, dataset_bytes, times_bytes
 from headrace.files.documents.history import read_history
 from headrace.files.writing.atomic import write_folder
@@ -21,7 +20,7 @@ from headrace.report.figures import fitting, inputs
 from headrace.report.figures.canvas import pictures
 from headrace.study import layout
 from headrace.study.handover import fingerprint
-from headrace.study.loading import resumable, with_history_notes
+from headrace.study.loading import prepared_case, resumable, with_history_notes
 from headrace.study.params import Design, load_params
 from headrace.surrogate.dataset import foresight_candidates, solve_design
 from headrace.surrogate.design import make_design, scalar_inputs
@@ -29,7 +28,7 @@ from headrace.surrogate.design import make_design, scalar_inputs
 
 def run(progress: Progress) -> None:
     """Write the Q data set, with its solve times and figures."""
-    params, case = load_params(), with_history_notes(load_case(layout.CASE))
+    params, case = load_params(), with_history_notes(prepared_case())
     design, options = params.design, Options(**params.solving.model_dump())
     with resumable("design", params, progress) as compute:
         deterministic_seconds = _deterministic_seconds(case, options, compute)

@@ -48,15 +48,20 @@ def forecaster_for(params: Params, *, champion: bool = True) -> Forecaster:
     return forecaster
 
 
+def prepared_case() -> Case:
+    """Return the case with the members to learn from, and with any reserve chosen."""
+    # No stage's own settings may move the reserve, as all must find the same.
+    return decide_reserve(load_case(layout.CASE), Options(allow_violations=True)).case
+
+
 def learning_case(params: Params) -> Case:
-    """Return the case with the members to learn from, the reference's weight and any reserve."""
-    case = replace(load_case(layout.CASE), warnings=_split().warnings)
+    """Return the prepared case with its warnings and the reference's weight."""
+    case = replace(prepared_case(), warnings=_split().warnings)
     if not params.source.case:
         weight = params.case.reference_weight
         share = central_weight(case) if weight == "central" else weight
         case = case.with_situation(reference_weight=share)
-    # No stage's own settings may move the reserve, as all must find the same.
-    return decide_reserve(case, Options(allow_violations=True)).case
+    return case
 
 
 def held_out_sample(name: str, case: Case, count: int | None, seed: int) -> Sample:

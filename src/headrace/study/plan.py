@@ -48,8 +48,9 @@ def run(progress: Progress) -> None:
     else:
         name, plan = None, _without_champion(case, verdict, params)
     _write_metrics(plan, assessment, cards, name, params)
-    _write_study(plan, assessment, cards, name)
+    # The study's summary names the plan's files, so those come first.
     write_plan(plan, layout.PLAN)
+    _write_study(plan, assessment, cards, name)
     write_file(layout.PLAN_TIMES, json_text({"began_s": began_s, "ended_s": time.time()}))
 
 
