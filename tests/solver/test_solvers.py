@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import highspy
 import numpy as np
 import pyomo.environ as pyo
@@ -96,3 +98,19 @@ def test_a_solver_goes_back_to_a_basis_that_it_has_left():
     assert solve(1.0, 1.0) == [0, 1]
     solver.basis = first
     assert solve(1.0, 1.0) == [1, 0]
+
+
+def test_a_trust_region_that_highs_cannot_solve_counts_as_empty_and_a_wider_one_is_solved():
+    # From generated records of the low-head river with a pump: some bounds are 1e-6 apart.
+    arrays = dict(np.load(Path(__file__).with_name("narrow_region.npz")))
+    packed = tuple(arrays.pop(name) for name in ("data", "indices", "indptr"))
+    matrix = sparse.csr_array(packed, shape=(len(arrays["row_low"]), len(arrays["cost"])))
+    none = np.zeros(matrix.shape[1], dtype=bool)
+    narrow = Program(matrix, **arrays, constant=0.0, integer=none, curved=True)
+    tight = np.flatnonzero((narrow.low < narrow.high) & (narrow.high - narrow.low < 1e-4))
+    wide = narrow.with_bounds(tight, narrow.low[tight] - 1e-3, narrow.high[tight] + 1e-3)
+
+    solver = new_solver(Effort())
+    # Another version of HiGHS may get through.
+    assert solver.solve(narrow, Effort()).status in (Status.INFEASIBLE, Status.OPTIMAL)
+    assert solver.solve(wide, Effort()).objective == pytest.approx(50_398, rel=1e-3)

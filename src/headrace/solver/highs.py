@@ -15,6 +15,7 @@ from headrace.solver.program import Program, Solution, Status
 
 _Model = highspy.HighsModelStatus
 _INFEASIBLE = (_Model.kInfeasible, _Model.kUnboundedOrInfeasible)
+_LOST = (_Model.kUnknown, _Model.kNotset, _Model.kSolveError, _Model.kPostsolveError)
 _STOPPED = {_Model.kTimeLimit: Status.TIME_LIMIT, _Model.kSolutionLimit: Status.FEASIBLE}
 # On units with head, or in a short search, these do as well as HiGHS's own in a third of the time.
 _FEW_NODES = 50
@@ -80,8 +81,9 @@ class Highs:
             self._highs.clearSolver()
             self._set(presolve="on", solver="choose")
             status = self._run(effort, integer)
-        if program.curved and status == _Model.kUnknown:
+        if program.curved and status in _LOST:
             # A trust region too narrow to be solved counts as empty, and the search widens it.
+            self._highs.clearSolver()
             status = _Model.kInfeasible
         return self._read(status, integer)
 
