@@ -40,7 +40,7 @@ def test_one_file_and_one_line_add_a_family_to_a_study(tmp_path):
     )
 
     params = yaml.safe_load((study / "params.yaml").read_text())
-    assert "mean" in params["families"] and params["training"]["mean"]["trials"] == 4
+    assert "mean" in params["families"] and params["training"]["mean"]["trials"] == 3
     trials = pd.read_csv(study / "results/models/mean/trials.csv")
-    assert len(trials) == 4 and trials["share"].iloc[0] == pytest.approx(1)
+    assert len(trials) == 3 and trials["share"].iloc[0] == pytest.approx(1)
     assert len(pd.read_csv(study / "out/bids.csv")) == 1

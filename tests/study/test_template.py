@@ -63,3 +63,12 @@ def test_the_models_of_one_day_keep_the_studys_name_unless_a_standing_one_has_it
 )
 def test_a_study_trains_only_the_families_that_it_names(given, families):
     assert Params.model_validate(given).families == families
+
+
+def test_a_study_of_format_1_keeps_the_sizes_that_it_left_out():
+    old = Params.model_validate({"format_version": 1, "design": {"seed": 3}})
+    assert (old.design.points, old.design.seed, old.assessment.scenarios) == (1000, 3, 80)
+    assert (old.generated.last_day.year, old.training.choosing_scenarios) == (2017, 30)
+    own = Params.model_validate({"format_version": 1, "design": {"points": 9}})
+    assert own.design.points == 9
+    assert Params.model_validate({"format_version": 2}).design.points == 300

@@ -30,6 +30,12 @@ from headrace.tracking.naming import Tracking
 from headrace.tracking.surrogates import Gate
 
 LEAST_PROOF_DAYS = 7
+_SIZES_OF_FORMAT_1: dict[str, dict[str, Any]] = {
+    "generated": {"first_day": date(2011, 1, 9), "last_day": date(2017, 12, 31)},
+    "design": {"points": 1000},
+    "training": {"choosing_scenarios": 30},
+    "assessment": {"scenarios": 80},
+}
 
 
 class Source(Frozen):
@@ -214,6 +220,18 @@ class Params(Frozen):
         if isinstance(given, dict) and "source" in given:
             return {"standing": {"train": False}, **given}
         return given
+
+    @model_validator(mode="before")
+    @classmethod
+    def _sizes_of_old(cls, given: Any) -> Any:
+        """A size that a study of format 1 leaves out is that format's default."""
+        if not isinstance(given, dict) or given.get("format_version") != 1:
+            return given
+        return given | {
+            name: sizes | own
+            for name, sizes in _SIZES_OF_FORMAT_1.items()
+            if isinstance(own := given.get(name, {}), dict)
+        }
 
     @field_validator("families")
     @classmethod
